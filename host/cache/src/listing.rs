@@ -1,0 +1,100 @@
+//! How a task's outputs are described, and what makes a description safe to act on.
+
+use std::collections::HashMap;
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Digest, Error};
+
+/// One thing in a file tree. `D` is the kind of hash that names a file's content.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Node<D = Digest> {
+    /// A regular file.
+    File {
+        /// The hash of its content.
+        digest: D,
+        /// Its permission bits. Only the lowest nine are restored.
+        mode: u32,
+    },
+    /// A directory, which may be empty.
+    Dir,
+    /// A symbolic link, which is never followed.
+    Link {
+        /// What it points to, as written.
+        #[serde(with = "path_bytes")]
+        target: PathBuf,
+    },
+}
+
+/// All that one output holds, by relative path and in any order. The empty path is the output
+/// itself, and an empty list is an output that does not exist.
+pub type Listing<D = Digest> = Vec<(PathBuf, Node<D>)>;
+
+/// One of a task's outputs as it is on disk.
+#[derive(Clone, Copy, Debug)]
+pub struct Root<'a> {
+    /// Where it is. This is not stored.
+    pub path: &'a Path,
+    /// What it holds; see [`Listing`].
+    pub nodes: &'a [(PathBuf, Node)],
+}
+
+/// The place of a listed path. Unlike `join`, it adds no trailing slash for the root itself,
+/// which would make the system follow a link there.
+pub fn path_under(root: &Path, relative: &Path) -> PathBuf {
+    if relative.as_os_str().is_empty() {
+        root.to_owned()
+    } else {
+        root.join(relative)
+    }
+}
+
+/// Checks that `listing` is a tree: plain names, each once, each inside a listed directory.
+/// So no path in it can leave the root, by `..` or by way of a listed link.
+pub(crate) fn validate<D>(listing: &[(PathBuf, Node<D>)]) -> Result<(), Error> {
+    let refuse = |path: &Path, fault| Err(Error::Damaged(format!("the path {path:?} {fault}")));
+    let mut is_dir = HashMap::with_capacity(listing.len());
+    for (path, node) in listing {
+        let bytes = path.as_os_str().as_bytes();
+        let mut names = bytes.split(|&byte| byte == b'/');
+        if !bytes.is_empty() && names.any(|name| matches!(name, b"" | b"." | b"..")) {
+            return refuse(path, "leads outside the output");
+        }
+        if is_dir
+            .insert(path.as_path(), matches!(node, Node::Dir))
+            .is_some()
+        {
+            return refuse(path, "is listed twice");
+        }
+    }
+    for (path, _) in listing {
+        if path
+            .parent()
+            .is_some_and(|parent| is_dir.get(parent) != Some(&true))
+        {
+            return refuse(path, "is not inside a directory of the output");
+        }
+    }
+    Ok(())
+}
+
+/// For `#[serde(with)]`: a path as bytes. Serde's own form refuses names that are not UTF-8.
+pub mod path_bytes {
+    use std::ffi::OsString;
+    use std::os::unix::ffi::{OsStrExt, OsStringExt};
+    use std::path::{Path, PathBuf};
+
+    use serde::{Deserializer, Serializer};
+
+    /// Writes the path's bytes.
+    pub fn serialize<S: Serializer>(path: &Path, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_bytes(path.as_os_str().as_bytes())
+    }
+
+    /// Reads them back.
+    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<PathBuf, D::Error> {
+        serde_bytes::deserialize(deserializer).map(|bytes| OsString::from_vec(bytes).into())
+    }
+}
