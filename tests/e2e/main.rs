@@ -1,0 +1,10 @@
+//! End-to-end tests: each writes a project, runs the real `tenon` binary and checks what a user
+//! would see. There is one module for each topic, and one binary, which keeps the link time down.
+#![allow(
+    clippy::unwrap_used,
+    clippy::expect_used,
+    clippy::panic,
+    reason = "a test's helpers report by failing the test"
+)]
+
+mod testkit;
