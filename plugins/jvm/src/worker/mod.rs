@@ -1,0 +1,196 @@
+//! A warm JVM that runs [tool calls](ToolCall) for every build of one user.
+//!
+//! - A worker has a folder named by its JDK's identity, its settings and its own source, so a change
+//!   to any of them starts another one. The folder's mode keeps other users from the socket in it.
+//! - It ends when idle, when out of memory, when its socket is deleted, and when a caller hangs up
+//!   in mid-call, so that it never writes on behalf of a build that is over.
+//! - It is only ever a short cut: on [`Failure::Unavailable`], make the same call as a process.
+
+mod wire;
+
+use std::fs::{self, DirBuilder, File};
+use std::io;
+use std::os::fd::AsRawFd;
+use std::os::unix::fs::{DirBuilderExt, MetadataExt, PermissionsExt};
+use std::os::unix::net::UnixStream;
+use std::os::unix::process::CommandExt;
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command, Stdio};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use crate::jdk::Jdk;
+use crate::tool::{TOOL_JVM_FLAGS, ToolCall, UTF8_LOCALE};
+
+/// `java` compiles this as it starts, which also loads the compiler that the first call needs.
+const SOURCE: &str = include_str!("../../java/Worker.java");
+const SOCKET: &str = "socket";
+/// The first JDK with Unix domain sockets.
+const OLDEST_JDK: u32 = 16;
+const START_TIMEOUT: Duration = Duration::from_secs(120);
+
+/// The limits of a worker.
+#[derive(Clone, Copy, Debug)]
+pub struct Limits {
+    /// The largest heap, in MiB.
+    pub heap_mib: u32,
+    /// How long the worker stays after its last call.
+    pub idle_seconds: u32,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self {
+            heap_mib: 1024,
+            idle_seconds: 300,
+        }
+    }
+}
+
+/// What a finished tool reported.
+#[derive(Debug)]
+pub struct Reply {
+    /// Its exit status.
+    pub status: i32,
+    /// Its standard output and error, in the order written.
+    pub output: String,
+}
+
+/// Why a call has no [`Reply`].
+#[derive(Debug, thiserror::Error)]
+pub enum Failure {
+    /// The caller gave up.
+    #[error("the build was cancelled")]
+    Cancelled,
+    /// The worker did not start, or died.
+    #[error("the JVM worker is not available: {0}")]
+    Unavailable(#[from] io::Error),
+}
+
+/// The address of a worker, which is started when first called.
+#[derive(Debug)]
+pub struct Worker {
+    folder: PathBuf,
+    java: PathBuf,
+    limits: Limits,
+}
+
+impl Worker {
+    /// The worker for `jdk` among those kept in the folder `workers`, unless the JDK is too old.
+    pub fn new(workers: &Path, jdk: &Jdk, limits: Limits) -> Option<Self> {
+        if jdk.feature() < OLDEST_JDK {
+            return None;
+        }
+        let runtime = fs::metadata(jdk.home().join("lib/modules")).ok()?;
+        let stamp = (
+            runtime.ino(),
+            runtime.len(),
+            runtime.ctime(),
+            runtime.ctime_nsec(),
+        );
+        let identity = format!("{jdk:?} {stamp:?} {limits:?} {TOOL_JVM_FLAGS:?} {SOURCE}");
+        let name = blake3::hash(identity.as_bytes()).to_hex();
+        Some(Self {
+            folder: workers.join(&name[..12]),
+            java: jdk.program("java"),
+            limits,
+        })
+    }
+
+    /// Runs `call`, asking `cancelled` several times a second whether to give up.
+    pub fn run(&self, call: &ToolCall, cancelled: &dyn Fn() -> bool) -> Result<Reply, Failure> {
+        let stream = match connect(&self.folder) {
+            Ok(stream) => stream,
+            Err(_) => self.start(cancelled)?,
+        };
+        wire::exchange(stream, call, cancelled)
+    }
+
+    fn start(&self, cancelled: &dyn Fn() -> bool) -> Result<UnixStream, Failure> {
+        DirBuilder::new()
+            .recursive(true)
+            .mode(0o700)
+            .create(&self.folder)?;
+        fs::set_permissions(&self.folder, fs::Permissions::from_mode(0o700))?;
+        let lock = File::create(self.folder.join("lock"))?;
+        lock.lock()?;
+        if let Ok(started_meanwhile) = connect(&self.folder) {
+            return Ok(started_meanwhile);
+        }
+        let mut child = self.spawn()?;
+        let connected = self.await_socket(&mut child, cancelled);
+        if connected.is_err() {
+            let _ = child.kill();
+        }
+        thread::spawn(move || child.wait());
+        connected
+    }
+
+    fn spawn(&self) -> io::Result<Child> {
+        fs::write(self.folder.join("Worker.java"), SOURCE)?;
+        let log = File::create(self.folder.join("log"))?;
+        // Whoever started the build may wait for a pipe or lock that the build inherited.
+        close_fds::set_fds_cloexec_threadsafe(3, &[]);
+        Command::new(&self.java)
+            .args(TOOL_JVM_FLAGS)
+            .arg(format!("-Xmx{}m", self.limits.heap_mib))
+            .arg(format!("-Xms{}m", self.limits.heap_mib.min(192)))
+            .args(["-XX:MaxMetaspaceSize=512m", "-XX:MetaspaceSize=96m"])
+            .args([
+                "-XX:ReservedCodeCacheSize=128m",
+                "-XX:+ExitOnOutOfMemoryError",
+            ])
+            .args(["Worker.java", SOCKET, &self.limits.idle_seconds.to_string()])
+            .current_dir(&self.folder)
+            .env_clear()
+            .envs([UTF8_LOCALE])
+            .stdin(Stdio::null())
+            .stdout(log.try_clone()?)
+            .stderr(log)
+            .process_group(0)
+            .spawn()
+    }
+
+    fn await_socket(
+        &self,
+        child: &mut Child,
+        cancelled: &dyn Fn() -> bool,
+    ) -> Result<UnixStream, Failure> {
+        let deadline = Instant::now() + START_TIMEOUT;
+        loop {
+            match connect(&self.folder) {
+                Ok(stream) => return Ok(stream),
+                Err(error) if error.kind() == io::ErrorKind::InvalidInput => {
+                    return Err(error.into());
+                }
+                Err(_) if cancelled() => return Err(Failure::Cancelled),
+                Err(_) if child.try_wait()?.is_some() || Instant::now() > deadline => {
+                    let log = self.folder.join("log");
+                    let message = format!("it did not start; see {}", log.display());
+                    return Err(io::Error::other(message).into());
+                }
+                Err(_) => thread::sleep(Duration::from_millis(5)),
+            }
+        }
+    }
+}
+
+/// Tells each worker in the folder `workers` to finish its calls and end. Returns their number.
+pub fn stop_all(workers: &Path) -> usize {
+    let folders = fs::read_dir(workers).into_iter().flatten().flatten();
+    folders
+        .filter_map(|folder| connect(&folder.path()).ok())
+        .filter_map(|stream| wire::stop(stream).ok())
+        .count()
+}
+
+fn connect(folder: &Path) -> io::Result<UnixStream> {
+    match UnixStream::connect(folder.join(SOCKET)) {
+        // A socket's path holds about 100 bytes. Linux has a short name for any open folder.
+        Err(error) if error.kind() == io::ErrorKind::InvalidInput && cfg!(target_os = "linux") => {
+            let open = File::open(folder)?;
+            UnixStream::connect(format!("/proc/self/fd/{}/{SOCKET}", open.as_raw_fd()))
+        }
+        other => other,
+    }
+}
