@@ -1,0 +1,214 @@
+//! Decodes and parses a file into a [`Document`], without recursion and within fixed limits.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use quick_xml::Reader;
+use quick_xml::events::{BytesStart, Event};
+
+use super::{Attribute, Document, Element, Name, Position, Scope, SyntaxError};
+
+/// The largest file that is read.
+pub const MAX_BYTES: usize = 64 << 20;
+/// The deepest nesting of elements that is read.
+pub const MAX_DEPTH: usize = 200;
+
+impl Document {
+    /// Parses `bytes`, in the encoding that their byte-order mark or declaration names.
+    /// `file` is only used in positions.
+    pub fn parse(file: &Path, bytes: &[u8]) -> Result<Self, SyntaxError> {
+        let file: Arc<Path> = file.into();
+        let text = decode(bytes).map_err(|message| SyntaxError {
+            at: Position {
+                file: file.clone(),
+                line: 1,
+            },
+            message,
+        })?;
+        let line_ends = text.match_indices('\n').map(|(offset, _)| offset).collect();
+        let root = Parser { file, line_ends }.root(&text)?;
+        Ok(Self { text, root })
+    }
+}
+
+fn decode(bytes: &[u8]) -> Result<String, String> {
+    if bytes.len() > MAX_BYTES {
+        return Err(format!("the file is larger than {} MiB", MAX_BYTES >> 20));
+    }
+    let encoding = match bytes {
+        [b'<', 0, ..] => UTF_16LE,
+        [0, b'<', ..] => UTF_16BE,
+        _ => declared_encoding(bytes).unwrap_or(UTF_8),
+    };
+    // `decode` lets a byte-order mark overrule the guess.
+    let (text, used, malformed) = encoding.decode(bytes);
+    if malformed {
+        return Err(format!(
+            "the file is not valid {}; save it as UTF-8, or name its encoding in the XML declaration",
+            used.name()
+        ));
+    }
+    Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+fn declared_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
+    let Ok(Event::Decl(declaration)) = Reader::from_reader(bytes).read_event() else {
+        return None;
+    };
+    // A declaration that could be read byte by byte is not UTF-16, whatever it claims.
+    Encoding::for_label(&declaration.encoding()?.ok()?).map(Encoding::output_encoding)
+}
+
+struct Parser {
+    file: Arc<Path>,
+    line_ends: Vec<usize>,
+}
+
+impl Parser {
+    fn root(&self, text: &str) -> Result<Element, SyntaxError> {
+        let mut reader = Reader::from_str(text);
+        let mut open: Vec<Element> = Vec::new();
+        let mut root = None;
+        let outermost = Arc::new(vec![(
+            "xml".into(),
+            "http://www.w3.org/XML/1998/namespace".into(),
+        )]);
+        loop {
+            let start = reader.buffer_position() as usize;
+            let event = reader
+                .read_event()
+                .map_err(|error| self.error(reader.error_position() as usize, error))?;
+            let is_empty = matches!(event, Event::Empty(_));
+            match event {
+                Event::Start(tag) | Event::Empty(tag) => {
+                    if root.is_some() {
+                        return Err(self.error(start, "a second outermost element begins here"));
+                    }
+                    if open.len() == MAX_DEPTH {
+                        return Err(
+                            self.error(start, format!("elements nest more than {MAX_DEPTH} deep"))
+                        );
+                    }
+                    let scope = open.last().map_or(&outermost, |parent| &parent.scope);
+                    open.push(self.element(&tag, start, scope.clone())?);
+                    if !is_empty {
+                        continue;
+                    }
+                }
+                Event::End(_) => {}
+                Event::DocType(_) => {
+                    return Err(
+                        self.error(start, "<!DOCTYPE> is not supported; write its entities out")
+                    );
+                }
+                Event::Eof => break,
+                _ => continue,
+            }
+            if let Some(mut closed) = open.pop() {
+                closed.span.end = reader.buffer_position() as usize;
+                match open.last_mut() {
+                    Some(parent) => parent.children.push(closed),
+                    None => root = Some(closed),
+                }
+            }
+        }
+        match open.last() {
+            Some(last) => {
+                Err(self.error(last.span.start, format!("<{}> is never closed", last.name)))
+            }
+            None => root.ok_or_else(|| self.error(0, "the file holds no XML element")),
+        }
+    }
+
+    fn element(
+        &self,
+        tag: &BytesStart,
+        start: usize,
+        mut scope: Scope,
+    ) -> Result<Element, SyntaxError> {
+        let mut written = Vec::new();
+        for attribute in tag.attributes() {
+            let attribute = attribute.map_err(|error| self.error(start, error))?;
+            // The key is a slice of the tag, which begins one byte after its `<`.
+            let offset = start
+                + 1
+                + attribute
+                    .key
+                    .0
+                    .as_ptr()
+                    .addr()
+                    .saturating_sub(tag.as_ptr().addr());
+            let raw = String::from_utf8_lossy(&attribute.value).replace(['\n', '\t'], " ");
+            let value =
+                quick_xml::escape::unescape(&raw).map_err(|error| self.error(offset, error))?;
+            let key = String::from_utf8_lossy(attribute.key.0).into_owned();
+            match key
+                .strip_prefix("xmlns:")
+                .or((key == "xmlns").then_some(""))
+            {
+                Some(prefix) => Arc::make_mut(&mut scope).push((prefix.into(), value.into_owned())),
+                None => written.push((key, value.into_owned(), offset)),
+            }
+        }
+        let mut element = Element::new(Name::plain(""), Vec::new(), Vec::new());
+        element.scope = scope;
+        element.at = self.position(start);
+        element.span = start..start;
+        let name = self.name(&element, &String::from_utf8_lossy(tag.name().0), start)?;
+        // Unlike an attribute, an element without a prefix is in the default namespace.
+        element.name = match name.prefix.as_str() {
+            "" => element.resolve("", &name.local).unwrap_or(name),
+            _ => name,
+        };
+        for (key, value, offset) in written {
+            let name = self.name(&element, &key, offset)?;
+            element.attributes.push(Attribute {
+                name,
+                value,
+                at: self.position(offset),
+            });
+        }
+        Ok(element)
+    }
+
+    fn name(&self, element: &Element, written: &str, offset: usize) -> Result<Name, SyntaxError> {
+        let (prefix, local) = written.split_once(':').unwrap_or(("", written));
+        let is_word = |word: &str| {
+            word.chars()
+                .all(|c| c.is_alphanumeric() || "_-.$".contains(c))
+        };
+        if local.is_empty() || written.starts_with(':') || !is_word(prefix) || !is_word(local) {
+            return Err(self.error(offset, format!("`{written}` is not an XML name")));
+        }
+        if prefix.is_empty() {
+            return Ok(Name::plain(local));
+        }
+        element.resolve(prefix, local).ok_or_else(|| {
+            let uri = match prefix {
+                "android" => crate::ANDROID,
+                "tools" => crate::TOOLS,
+                _ => "...",
+            };
+            let advice = format!("add xmlns:{prefix}=\"{uri}\" to the outermost element");
+            self.error(
+                offset,
+                format!("the prefix of `{written}` is not declared; {advice}"),
+            )
+        })
+    }
+
+    fn position(&self, offset: usize) -> Position {
+        Position {
+            file: self.file.clone(),
+            line: 1 + self.line_ends.partition_point(|&end| end < offset),
+        }
+    }
+
+    fn error(&self, offset: usize, message: impl ToString) -> SyntaxError {
+        SyntaxError {
+            at: self.position(offset),
+            message: message.to_string(),
+        }
+    }
+}
