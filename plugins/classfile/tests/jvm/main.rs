@@ -1,0 +1,35 @@
+//! Checks the crate against the JDK: javac makes the input, and javac and the JVM judge the output.
+#![allow(
+    clippy::unwrap_used,
+    reason = "a test's helpers report by failing the test"
+)]
+
+mod abi;
+mod generate;
+
+use std::fs;
+use std::path::Path;
+use std::process::Command;
+
+fn write(path: &Path, content: impl AsRef<[u8]>) {
+    fs::create_dir_all(path.parent().unwrap()).unwrap();
+    fs::write(path, content).unwrap();
+}
+
+/// Runs a JDK tool in `dir`, expects success, and returns its standard output.
+fn jdk(dir: &Path, command: &str) -> String {
+    let mut words = command.split_whitespace();
+    let output = Command::new(words.next().unwrap())
+        .args(words)
+        .current_dir(dir)
+        .output()
+        .unwrap();
+    assert!(
+        output.status.success(),
+        "{command}: {}",
+        String::from_utf8_lossy(&output.stderr)
+    );
+    String::from_utf8(output.stdout).unwrap()
+}
+
+const JAVAC: &str = "javac -J-XX:TieredStopAtLevel=1 -g -parameters -encoding UTF-8";
