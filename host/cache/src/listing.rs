@@ -1,10 +1,13 @@
 //! How a task's outputs are described, and what makes a description safe to act on.
 
 use std::collections::HashMap;
+use std::io;
 use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
+use walkdir::WalkDir;
 
 use crate::{Digest, Error};
 
@@ -49,6 +52,38 @@ pub fn path_under(root: &Path, relative: &Path) -> PathBuf {
     } else {
         root.join(relative)
     }
+}
+
+/// Lists and hashes what is at `root` now, sorted by path and following no link.
+pub fn list(root: &Path) -> io::Result<Listing> {
+    if root
+        .symlink_metadata()
+        .is_err_and(|error| error.kind() == io::ErrorKind::NotFound)
+    {
+        return Ok(Listing::new());
+    }
+    let mut listing = Listing::new();
+    for found in WalkDir::new(root)
+        .follow_root_links(false)
+        .sort_by_file_name()
+    {
+        let found = found?;
+        let (path, metadata) = (found.path(), found.metadata()?);
+        let node = if metadata.is_symlink() {
+            Node::Link {
+                target: path.read_link()?,
+            }
+        } else if metadata.is_dir() {
+            Node::Dir
+        } else {
+            Node::File {
+                digest: Digest::of_file(path)?,
+                mode: metadata.mode() & 0o777,
+            }
+        };
+        listing.push((path.strip_prefix(root).unwrap_or(path).to_owned(), node));
+    }
+    Ok(listing)
 }
 
 /// Checks that `listing` is a tree: plain names, each once, each inside a listed directory.

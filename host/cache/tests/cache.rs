@@ -88,29 +88,7 @@ fn key(name: &str) -> Digest {
 }
 
 fn list(root: &Path) -> Listing {
-    let describe = |found: walkdir::DirEntry| {
-        let path = found.path();
-        let node = if found.path_is_symlink() {
-            Node::Link {
-                target: path.read_link().unwrap(),
-            }
-        } else if path.is_dir() {
-            Node::Dir
-        } else {
-            let mode = path.metadata().unwrap().permissions().mode() & 0o7777;
-            Node::File {
-                digest: Digest::of_file(path).unwrap(),
-                mode,
-            }
-        };
-        (path.strip_prefix(root).unwrap().to_owned(), node)
-    };
-    WalkDir::new(root)
-        .sort_by_file_name()
-        .into_iter()
-        .flatten()
-        .map(describe)
-        .collect()
+    tenon_cache::list(root).unwrap()
 }
 
 fn file() -> Node<()> {
@@ -329,4 +307,14 @@ fn concurrent_writers_readers_and_pruners_never_see_damage() {
         }
     };
     std::thread::scope(|scope| (0..4).for_each(|_| drop(scope.spawn(work))));
+}
+
+#[test]
+fn a_mention_of_a_folder_is_found_wherever_it_falls() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    for padding in [0, (256 << 10) - 4, 256 << 10, 600_000] {
+        fs::write(&file, [&vec![b' '; padding][..], b"/my/checkout"].concat()).unwrap();
+        let mentions = |dir| tenon_cache::file_mentions(file.path(), Path::new(dir)).unwrap();
+        assert!(mentions("/my/checkout") && !mentions("/my/other"));
+    }
 }

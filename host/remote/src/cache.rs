@@ -233,7 +233,12 @@ fn add_output(
             });
         }
         Some((_, Node::Dir)) => {
-            let tree_digest = Some(blobs.add_message(&tree::build(listing, Spelling::Escaped)?));
+            let tree = tree::build(listing, Spelling::Escaped)?;
+            // BuildBox takes a result for incomplete unless each directory is also there alone.
+            for directory in tree.root.iter().chain(&tree.children) {
+                blobs.add_message(directory);
+            }
+            let tree_digest = Some(blobs.add_message(&tree));
             let directory = api::OutputDirectory {
                 path,
                 tree_digest,
