@@ -1,0 +1,101 @@
+//! The one type of error and warning: what went wrong, where, and what to do next.
+//!
+//! A message starts in lower case and has no final full stop. Names from the user's files stand in
+//! backticks. `report` decides how it all looks.
+
+use std::fmt;
+use std::io;
+use std::path::Path;
+
+use crate::source::Span;
+
+/// The result of anything in the host that can fail.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// A failure or a warning.
+#[derive(Clone, Debug)]
+pub struct Error(Box<Details>);
+
+#[derive(Clone, Debug)]
+struct Details {
+    message: String,
+    span: Option<Span>,
+    notes: Vec<String>,
+    help: Option<String>,
+}
+
+impl Error {
+    /// An error that says what went wrong.
+    pub fn new(message: impl Into<String>) -> Self {
+        let message = message.into();
+        Error(Box::new(Details {
+            message,
+            span: None,
+            notes: Vec::new(),
+            help: None,
+        }))
+    }
+
+    /// A failed file operation: "cannot `verb` `path`: `cause`".
+    pub fn io(verb: &str, path: &Path, cause: io::Error) -> Self {
+        Error::new(format!("cannot {verb} {}: {cause}", path.display()))
+    }
+
+    /// Points at the text at fault, unless the error has a more exact place already.
+    #[must_use]
+    pub fn at<'a>(mut self, span: impl Into<Option<&'a Span>>) -> Self {
+        if self.0.span.is_none() {
+            self.0.span = span.into().cloned();
+        }
+        self
+    }
+
+    /// Adds a fact that helps to understand the error.
+    #[must_use]
+    pub fn note(mut self, note: impl Into<String>) -> Self {
+        self.0.notes.push(note.into());
+        self
+    }
+
+    /// Says what to do next.
+    #[must_use]
+    pub fn help(mut self, help: impl Into<String>) -> Self {
+        self.0.help = Some(help.into());
+        self
+    }
+
+    /// Puts what was being done before the message.
+    #[must_use]
+    pub fn context(mut self, context: impl fmt::Display) -> Self {
+        self.0.message = format!("{context}: {}", self.0.message);
+        self
+    }
+
+    /// What went wrong.
+    pub fn message(&self) -> &str {
+        &self.0.message
+    }
+
+    /// Where.
+    pub fn span(&self) -> Option<&Span> {
+        self.0.span.as_ref()
+    }
+
+    /// Further facts.
+    pub fn notes(&self) -> &[String] {
+        &self.0.notes
+    }
+
+    /// What to do next.
+    pub fn advice(&self) -> Option<&str> {
+        self.0.help.as_deref()
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.message())
+    }
+}
+
+impl std::error::Error for Error {}

@@ -1,0 +1,111 @@
+//! A build's progress, as one typed stream that the console and the reports read.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+pub use tenon_plugin_protocol::Outcome;
+
+use crate::error::Error;
+
+/// A task's place in the plan.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct TaskId(pub u32);
+
+impl TaskId {
+    /// The index into anything that has one entry for each planned task.
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// A stage of the build.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Phase {
+    /// Reading settings, properties and the list of projects.
+    Initialize,
+    /// Configuring the projects that the request needs, and planning.
+    Configure,
+    /// Running tasks.
+    Execute,
+}
+
+/// A planned task, as reports see it.
+#[derive(Clone, Copy, Debug)]
+pub struct TaskNode<'a> {
+    /// Its path, such as `:app:jar`.
+    pub path: &'a Arc<str>,
+    /// The tasks that must succeed first.
+    pub depends_on: &'a [TaskId],
+}
+
+/// How a task ended.
+#[derive(Clone, Copy, Debug)]
+pub struct TaskEnd<'a> {
+    /// What became of it.
+    pub outcome: Outcome,
+    /// How long it took.
+    pub elapsed: Duration,
+    /// What it printed, in order.
+    pub output: &'a [u8],
+    /// What it warned of.
+    pub warnings: &'a [Error],
+    /// Why it failed.
+    pub failure: Option<&'a Error>,
+}
+
+/// Something that happened. Texts may hold secrets, so whoever shows one redacts it.
+#[derive(Clone, Copy, Debug)]
+pub enum Event<'a> {
+    /// A phase began, and the one before it ended.
+    Phase(Phase),
+    /// Something slow is being done outside any task, such as building a plugin crate.
+    Notice(&'a str),
+    /// A plugin printed this outside any task.
+    Printed(&'a str),
+    /// A warning that belongs to no task.
+    Warning(&'a Error),
+    /// The graph is fixed. A [`TaskId`] indexes this list.
+    Planned(&'a [TaskNode<'a>]),
+    /// A worker took up the task.
+    TaskStarted(TaskId),
+    /// The task says what it is doing.
+    TaskProgress(TaskId, &'a str),
+    /// The task's process takes over the console, after what the task has printed so far. Other
+    /// tasks' lines wait until it has finished.
+    TaskInteractive(TaskId, &'a [u8]),
+    /// The task ended.
+    TaskFinished(TaskId, TaskEnd<'a>),
+    /// The build ended.
+    BuildFinished {
+        /// The time since the command started.
+        elapsed: Duration,
+        /// Every failure, of tasks and of anything else.
+        failures: &'a [Error],
+        /// Whether the user stopped it.
+        interrupted: bool,
+    },
+}
+
+/// A reader of events, which arrive from any thread.
+pub trait Listener: Send + Sync {
+    /// Takes note of one event.
+    fn on(&self, event: &Event<'_>);
+}
+
+/// Hands each event to every listener.
+#[derive(Clone, Default)]
+pub struct Events(Arc<[Arc<dyn Listener>]>);
+
+impl Events {
+    /// A stream with these readers.
+    pub fn new(listeners: Vec<Arc<dyn Listener>>) -> Self {
+        Events(listeners.into())
+    }
+
+    /// Sends one event.
+    pub fn send(&self, event: Event<'_>) {
+        for listener in self.0.iter() {
+            listener.on(&event);
+        }
+    }
+}

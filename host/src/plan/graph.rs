@@ -1,0 +1,63 @@
+//! The planned graph.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::{Output, Work};
+use crate::events::TaskId;
+
+/// The tasks of one build.
+///
+/// The list is in the order in which one worker would run them: every task comes after its
+/// `depends_on` and `runs_after`. No two tasks' outputs overlap.
+pub struct Plan {
+    /// Indexed by [`TaskId`].
+    pub tasks: Vec<PlannedTask>,
+    /// The build folder of every project in the build, which no input walk enters by itself.
+    pub build_dirs: Vec<PathBuf>,
+}
+
+/// A project's folders, all absolute.
+#[derive(Debug)]
+pub struct ProjectDirs {
+    /// The folder of its project file.
+    pub dir: PathBuf,
+    /// The folder that belongs to Tenon.
+    pub build_dir: PathBuf,
+    /// The folder of its workspace.
+    pub root_dir: PathBuf,
+}
+
+/// One node of the graph.
+pub struct PlannedTask {
+    /// Such as `:app:jar`.
+    pub path: Arc<str>,
+    /// Its project's folders.
+    pub project: Arc<ProjectDirs>,
+    /// Whether the named tasks need it. If not, it is in the plan for a finalizer, and runs only
+    /// once a task that this finalizer finalizes has started.
+    pub required: bool,
+    /// Tasks that must succeed first.
+    pub depends_on: Vec<TaskId>,
+    /// Tasks that come first if they run at all. A finalizer lists what it finalizes here.
+    pub runs_after: Vec<TaskId>,
+    /// Tasks that run once this one has started, however it ends.
+    pub finalized_by: Vec<TaskId>,
+    /// A disabled task is SKIPPED.
+    pub enabled: bool,
+    /// How long its actions may take.
+    pub timeout: Option<Duration>,
+    /// What it declares that it writes.
+    pub outputs: Vec<Output>,
+    /// What it does.
+    pub work: Box<dyn Work>,
+}
+
+impl std::ops::Index<TaskId> for Plan {
+    type Output = PlannedTask;
+
+    fn index(&self, task: TaskId) -> &PlannedTask {
+        &self.tasks[task.index()]
+    }
+}

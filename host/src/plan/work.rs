@@ -1,0 +1,89 @@
+//! All that `execute` may ask of a task. Behind it are the model and the task's plugin.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use tenon_plugin_protocol::{
+    Outcome, Process, Reply, SourceLocation, TaskRequest, TypeSpec, Value,
+};
+
+use crate::error::{Error, Result};
+use crate::events::TaskId;
+
+/// A plugin whose code takes part in a task.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Code {
+    /// The plugin's ID.
+    pub id: String,
+    /// Its version.
+    pub version: String,
+    /// The BLAKE3 hash of the library, or of the host for a plugin that is linked in.
+    pub hash: [u8; 32],
+}
+
+/// A task as data, with every value worked out.
+#[derive(Debug)]
+pub struct Definition {
+    /// Its type. The fields' roles say which parameters are values, inputs and outputs.
+    pub ty: Arc<TypeSpec>,
+    /// One for each of the type's fields, absent if unset. Paths are absolute.
+    pub params: Vec<Option<Value>>,
+    /// Named values that added actions depend on.
+    pub extra_values: Vec<(String, Value)>,
+    /// Input files that were added from outside the type, as a value of the `InputFiles` role.
+    pub extra_inputs: Option<Value>,
+    /// The plugins behind its actions.
+    pub code: Vec<Arc<Code>>,
+    /// Whether its type or its block lets it use the build cache.
+    pub cacheable: bool,
+}
+
+/// What a task does. `execute` calls these only after the task's dependencies have run.
+pub trait Work: Send + Sync {
+    /// Whether every `only-if` condition holds.
+    fn is_wanted(&self) -> Result<bool>;
+
+    /// The task as data, or nothing if it has no action and only groups others.
+    fn define(&self) -> Result<Option<Definition>>;
+
+    /// Whether every `up_to_date_when` check agrees. If not, the task runs and skips the cache.
+    fn may_be_up_to_date(&self, services: &dyn Services) -> Result<bool>;
+
+    /// Runs the actions in order.
+    fn run(&self, definition: &Definition, services: &dyn Services) -> Result<()>;
+
+    /// The one process that does the same as [`Work::run`], if there is one.
+    fn as_process(
+        &self,
+        definition: &Definition,
+        services: &dyn Services,
+    ) -> Result<Option<Process>>;
+}
+
+/// What a running task gets from `execute`. Any of the plugin's threads may call it.
+pub trait Services: Sync {
+    /// Answers a request from the task's code.
+    fn serve(&self, request: TaskRequest) -> Result<Reply>;
+
+    /// Adds to the task's output.
+    fn print(&self, text: &str);
+
+    /// Adds to the task's warnings.
+    fn warn(&self, message: String, location: Option<SourceLocation>);
+}
+
+/// Plugins' task listeners. Unlike readers of events they can fail, which fails the task.
+pub trait Observer: Sync {
+    /// Called before anything else is done for the task.
+    fn before_task(&self, task: TaskId, services: &dyn Services) -> Result<()>;
+
+    /// Called once the outcome is known, before it is reported.
+    fn after_task(
+        &self,
+        task: TaskId,
+        outcome: Outcome,
+        elapsed: Duration,
+        failure: Option<&Error>,
+        services: &dyn Services,
+    ) -> Result<()>;
+}
