@@ -1,8 +1,11 @@
 //! A build's progress, as one typed stream that the console and the reports read.
 
+mod reason;
+
 use std::sync::Arc;
 use std::time::Duration;
 
+pub use reason::{FileChange, Reason};
 pub use tenon_plugin_protocol::Outcome;
 
 use crate::error::Error;
@@ -51,6 +54,34 @@ pub struct TaskEnd<'a> {
     pub warnings: &'a [Error],
     /// Why it failed.
     pub failure: Option<&'a Error>,
+    /// Why it was not up to date.
+    pub reasons: &'a [Reason],
+}
+
+/// What the build caches and the remote executor did in one build.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct CacheCounts {
+    /// The cache on this machine.
+    pub local: Traffic,
+    /// The remote cache.
+    pub remote: Traffic,
+    /// Tasks that ran on the remote executor.
+    pub executed_remotely: u64,
+    /// Bytes received from servers.
+    pub downloaded: u64,
+    /// Bytes sent to servers.
+    pub uploaded: u64,
+}
+
+/// How many tasks one cache served.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Traffic {
+    /// Results that it had.
+    pub hits: u64,
+    /// Results that it lacked.
+    pub misses: u64,
+    /// Results that it was given.
+    pub stored: u64,
 }
 
 /// Something that happened. Texts may hold secrets, so whoever shows one redacts it.
@@ -75,6 +106,8 @@ pub enum Event<'a> {
     TaskInteractive(TaskId, &'a [u8]),
     /// The task ended.
     TaskFinished(TaskId, TaskEnd<'a>),
+    /// The last task has ended, and a cache or the remote executor was used.
+    CacheUsed(CacheCounts),
     /// The build ended.
     BuildFinished {
         /// The time since the command started.

@@ -16,6 +16,8 @@ pub struct TypeSpec {
     pub fields: Vec<Field>,
     /// Tasks of this type may use the build cache.
     pub cacheable: bool,
+    /// Its action asks which inputs changed, so old outputs are kept whenever that is safe.
+    pub incremental: bool,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
