@@ -4,6 +4,7 @@
 //! A build flows through `config`, `loader`, `model`, `plan` and `execute`, each of which imports
 //! only those before it. They send [`events`] that `report` words, and `cli` ties them together.
 
+pub mod config;
 pub mod error;
 pub mod events;
 pub mod plan;

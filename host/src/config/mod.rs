@@ -1,0 +1,38 @@
+//! What the user wrote: project files, properties and settings.
+//!
+//! [`Workspace::discover`] reads the root's file and lists the projects. A member's own files are
+//! read only by [`Workspace::load_project`]. Nothing here knows what a plugin's block means: blocks
+//! are handed on as [`Table`]s whose every key and value has a place in a file.
+
+mod discover;
+mod java_properties;
+mod layers;
+mod members;
+mod node;
+mod parse;
+mod plugins;
+mod project;
+mod properties;
+mod reader;
+mod settings;
+mod stack;
+#[cfg(test)]
+mod tests;
+mod text;
+mod workspace;
+
+pub use java_properties::parse_properties;
+pub use layers::{CONFIG_KEYS, Layer};
+pub use node::{Entry, Node, NodeValue, Table};
+pub use parse::parse_toml;
+pub use plugins::PluginEntry;
+pub use project::ProjectFile;
+pub use properties::{Properties, looks_secret};
+pub use reader::normalize;
+pub use settings::{ConsoleMode, Credentials, RemoteServer, RemoteSettings, Settings, parse_size};
+pub use stack::{Origin, Property};
+pub use text::{Fallback, read_text};
+pub use workspace::{Member, Overrides, Root, Workspace};
+
+/// The name of every project's file.
+pub const PROJECT_FILE: &str = "tenon.toml";

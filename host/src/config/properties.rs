@@ -1,0 +1,182 @@
+//! A project's properties, and which of them are secret.
+//!
+//! A secret value is concealed as soon as it is read, whether or not another shadows it.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use globset::{Glob, GlobSet};
+
+use super::java_properties::parse_properties;
+use super::layers::Layer;
+use super::node::{Node, NodeValue};
+use super::reader::{Reader, beside};
+use super::stack::{Origin, Property, Source, Stack, flatten, stack};
+use super::text::Fallback;
+use crate::error::{Error, Result};
+use crate::secrets;
+
+/// Masking a shorter value everywhere would garble all output, so a name alone does not cause it.
+const SHORTEST_GUESSED_SECRET: usize = 4;
+
+/// The properties that one project sees. A clone shares them.
+#[derive(Clone, Debug, Default)]
+pub struct Properties(Arc<Stack>);
+
+impl Properties {
+    /// Layers sources that are given lowest first.
+    pub(super) fn new<'a>(sources: impl IntoIterator<Item = &'a Source>) -> Result<Self> {
+        Ok(Properties(Arc::new(stack(sources)?)))
+    }
+
+    /// The definition that wins.
+    pub fn get(&self, name: &str) -> Option<&Property> {
+        Some(self.0.get(name)?.first()?)
+    }
+
+    /// Every name, in order.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.0.keys().map(String::as_str)
+    }
+
+    /// Each winning definition in order of name, with those that it shadows, highest first.
+    pub fn iter(&self) -> impl Iterator<Item = (&Property, &[Arc<Property>])> {
+        let stacks = self.0.values().filter_map(|all| all.split_first());
+        stacks.map(|(winner, shadowed)| (&**winner, shadowed))
+    }
+}
+
+/// Whether a name such as `storePassword` or `GITHUB_TOKEN` says that its value is a secret.
+pub fn looks_secret(name: &str) -> bool {
+    const SECRET: [&str; 9] = [
+        "pass",
+        "passwd",
+        "passphrase",
+        "secret",
+        "secrets",
+        "token",
+        "credentials",
+        "authorization",
+        "apikey",
+    ];
+    const KINDS_OF_KEY: [&str; 5] = ["api", "private", "access", "signing", "encryption"];
+    const ABOUT_A_SECRET: [&str; 10] = [
+        "file", "path", "dir", "url", "name", "enabled", "length", "count", "type", "id",
+    ];
+    let mut spaced = String::new();
+    let mut after_lower = false;
+    for c in name.chars() {
+        if !c.is_alphabetic() || (after_lower && c.is_uppercase()) {
+            spaced.push(' ');
+        }
+        spaced.extend(c.to_lowercase().filter(|c| c.is_alphabetic()));
+        after_lower = c.is_lowercase();
+    }
+    let words: Vec<&str> = spaced.split_whitespace().collect();
+    let is_secret = |word: &&str| SECRET.contains(word) || word.ends_with("password");
+    let is_key = |pair: &[&str]| KINDS_OF_KEY.contains(&pair[0]) && pair[1] == "key";
+    (words.iter().any(is_secret) || words.windows(2).any(is_key))
+        && !words.last().is_some_and(|w| ABOUT_A_SECRET.contains(w))
+}
+
+/// Reads the sources of one workspace's properties.
+#[derive(Debug)]
+pub(super) struct Sources {
+    listed_secrets: GlobSet,
+}
+
+impl Sources {
+    /// `secret_names` are the items of `secret-properties`.
+    pub fn new(secret_names: &[Node]) -> Result<Self> {
+        let mut globs = GlobSet::builder();
+        for node in secret_names {
+            globs.add(Glob::new(node.as_str()?).map_err(|error| node.error(error.to_string()))?);
+        }
+        let listed_secrets = globs.build().map_err(|e| Error::new(e.to_string()))?;
+        Ok(Sources { listed_secrets })
+    }
+
+    /// Marks and conceals the secrets among `properties`.
+    pub fn source(&self, properties: impl IntoIterator<Item = Property>) -> Source {
+        let classify = |mut property: Property| {
+            let listed = property.secret || self.listed_secrets.is_match(&property.name);
+            let is_switch = property.value.parse::<bool>().is_ok();
+            property.secret = listed || (!is_switch && looks_secret(&property.name));
+            if listed || (property.secret && property.value.len() >= SHORTEST_GUESSED_SECRET) {
+                secrets::conceal(&property.value);
+            }
+            Arc::new(property)
+        };
+        properties.into_iter().map(classify).collect()
+    }
+
+    /// The `[properties]` and `[project] property-files` of each layer.
+    pub fn of_layers(&self, reader: &Reader, layers: &[Layer]) -> Result<[Vec<Source>; 2]> {
+        let (mut blocks, mut files) = (Vec::new(), Vec::new());
+        for layer in layers {
+            if let Some(table) = layer.table.table("properties")? {
+                let mut properties = Vec::new();
+                flatten(table, "", &mut properties)?;
+                blocks.push(self.source(properties));
+            }
+            if let Some(project) = layer.table.table("project")? {
+                files.extend(self.extra_files(reader, project.items("property-files"))?);
+            }
+        }
+        Ok([blocks, files])
+    }
+
+    /// A project's own sources, lowest first.
+    pub fn of_project(&self, reader: &Reader, dir: &Path, own: &[Layer]) -> Result<Vec<Source>> {
+        let [mut sources, extra_files] = self.of_layers(reader, own)?;
+        sources.extend(self.file(reader, dir.join("tenon.properties"))?);
+        sources.extend(extra_files);
+        Ok(sources)
+    }
+
+    /// A properties file, if it exists.
+    pub fn file(&self, reader: &Reader, path: PathBuf) -> Result<Option<Source>> {
+        Ok(read_file(reader, path)?.map(|properties| self.source(properties)))
+    }
+
+    /// The files that the items of a `property-files` list name.
+    pub fn extra_files(&self, reader: &Reader, items: &[Node]) -> Result<Vec<Source>> {
+        let mut sources = Vec::new();
+        for item in items {
+            let NodeValue::Table(options) = &item.value else {
+                sources.extend(self.file(reader, beside(&item.span, item.as_str()?))?);
+                continue;
+            };
+            options.reject_unknown(&["path", "prefix", "required", "secret"])?;
+            let flag = |key| options.get(key).map_or(Ok(false), Node::as_bool);
+            let (required, secret) = (flag("required")?, flag("secret")?);
+            let prefix = options.get("prefix").map_or(Ok(""), Node::as_str)?;
+            let path = options.get("path");
+            let path = path.ok_or_else(|| item.error("a property file needs a `path`"))?;
+            let name = path.as_str()?;
+            match read_file(reader, beside(&path.span, name))? {
+                Some(properties) => {
+                    sources.push(self.source(properties.into_iter().map(|property| Property {
+                        name: format!("{prefix}{}", property.name),
+                        secret,
+                        ..property
+                    })));
+                }
+                None if required => {
+                    return Err(path.error(format!("the property file `{name}` does not exist")));
+                }
+                None => {}
+            }
+        }
+        Ok(sources)
+    }
+}
+
+fn read_file(reader: &Reader, path: PathBuf) -> Result<Option<Vec<Property>>> {
+    let Some(file) = reader.text(path, Fallback::Latin1)? else {
+        return Ok(None);
+    };
+    let pairs = parse_properties(&file)?.into_iter();
+    let properties = pairs.map(|(name, value, at)| Property::new(name, value, Origin::File(at)));
+    Ok(Some(properties.collect()))
+}

@@ -1,0 +1,96 @@
+//! Reads a text file as people save it.
+//!
+//! The result has no byte-order mark and only `\n` line ends, so a file means the same whichever
+//! editor wrote it.
+
+use std::fs::File;
+use std::io::{self, ErrorKind, Read};
+use std::path::Path;
+use std::sync::Arc;
+
+use crate::error::{Error, Result};
+use crate::source::SourceFile;
+
+const MAX_MEBIBYTES: u64 = 64;
+
+/// What to make of bytes that are neither UTF-8 nor UTF-16.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fallback {
+    /// An error.
+    Refuse,
+    /// Latin-1, the traditional encoding of Java properties.
+    Latin1,
+}
+
+/// The decoded file, or nothing if there is no such file.
+pub fn read_text(path: &Path, fallback: Fallback) -> Result<Option<Arc<SourceFile>>> {
+    let bytes = match read_bytes(path) {
+        Ok(bytes) => bytes,
+        Err(cause) if matches!(cause.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => {
+            return Ok(None);
+        }
+        Err(cause) => return Err(Error::io("read", path, cause)),
+    };
+    let text = decode(bytes, fallback).map_err(|cause| {
+        Error::new(format!("cannot read {}: {cause}", path.display()))
+            .help("save the file as UTF-8")
+    })?;
+    let path = path.to_owned();
+    Ok(Some(Arc::new(SourceFile { path, text })))
+}
+
+fn read_bytes(path: &Path) -> io::Result<Vec<u8>> {
+    // Checked before opening, because opening a named pipe would wait for ever.
+    let metadata = path.metadata()?;
+    if !metadata.is_file() {
+        return Err(io::Error::other("it is not a regular file"));
+    }
+    if metadata.len() > MAX_MEBIBYTES << 20 {
+        let excess = format!("it is larger than the limit of {MAX_MEBIBYTES} MiB");
+        return Err(io::Error::other(excess));
+    }
+    let mut bytes = Vec::with_capacity(metadata.len() as usize);
+    let file = File::open(path)?;
+    file.take(metadata.len()).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
+
+fn decode(mut bytes: Vec<u8>, fallback: Fallback) -> Result<String, String> {
+    let text = match bytes.as_slice() {
+        [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => return Err("it is in UTF-32".into()),
+        [0xFF, 0xFE, rest @ ..] => utf16(rest, u16::from_le_bytes)?,
+        [0xFE, 0xFF, rest @ ..] => utf16(rest, u16::from_be_bytes)?,
+        // These files start with an ASCII character, which gives UTF-16 away even with no mark.
+        [1..=0x7F, 0, ..] => utf16(&bytes, u16::from_le_bytes)?,
+        [0, 1..=0x7F, ..] => utf16(&bytes, u16::from_be_bytes)?,
+        [0xEF, 0xBB, 0xBF, ..] => utf8(bytes.split_off(3), Fallback::Refuse)?,
+        _ => utf8(bytes, fallback)?,
+    };
+    if text.contains('\0') {
+        return Err("it holds NUL bytes, so it is not text".into());
+    }
+    Ok(if text.contains('\r') {
+        text.replace("\r\n", "\n").replace('\r', "\n")
+    } else {
+        text
+    })
+}
+
+fn utf8(bytes: Vec<u8>, fallback: Fallback) -> Result<String, String> {
+    String::from_utf8(bytes).or_else(|error| match fallback {
+        Fallback::Latin1 => Ok(error.as_bytes().iter().copied().map(char::from).collect()),
+        Fallback::Refuse => {
+            let valid = &error.as_bytes()[..error.utf8_error().valid_up_to()];
+            let line = valid.split(|byte| *byte == b'\n').count();
+            Err(format!("line {line} is not valid UTF-8"))
+        }
+    })
+}
+
+fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, String> {
+    let (pairs, rest) = bytes.as_chunks();
+    let text: Result<String, _> = char::decode_utf16(pairs.iter().copied().map(unit)).collect();
+    text.ok()
+        .filter(|_| rest.is_empty())
+        .ok_or_else(|| "it starts as UTF-16 but is cut short or damaged".into())
+}

@@ -1,0 +1,170 @@
+//! The projects of a build, and loading each one's files.
+//!
+//! An included workspace is mounted once, at `:<name>`, however many others include it. Its root
+//! has no parent, so a bare task name never reaches into it.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::PROJECT_FILE;
+use super::layers::Layers;
+use super::node::{Node, Table};
+use super::project::ProjectFile;
+use super::properties::{Properties, Sources};
+use super::reader::Reader;
+use super::stack::Source;
+use crate::error::Result;
+
+/// What reaches a build from outside its files.
+#[derive(Clone, Debug, Default)]
+pub struct Overrides {
+    /// The `-P` options, in order.
+    pub properties: Vec<(String, String)>,
+    /// The absolute path of `$TENON_HOME`.
+    pub user_home: PathBuf,
+    /// The environment.
+    pub env: BTreeMap<String, String>,
+}
+
+/// A project, as far as it is known without reading its file.
+#[derive(Clone, Debug)]
+pub struct Member {
+    /// `:` or the like of `:libs:core`. In an included workspace it starts with the mount point.
+    pub path: Arc<str>,
+    /// The last part of the path; for the main root, the name of its folder.
+    pub name: String,
+    /// Absolute. It may not exist if the project is `implied`.
+    pub dir: PathBuf,
+    /// Absolute.
+    pub build_dir: PathBuf,
+    /// Its index in [`Workspace::roots`].
+    pub workspace: usize,
+    /// The index of its parent; the root of each workspace has none.
+    pub parent: Option<usize>,
+    /// The indexes of its children, in order of name.
+    pub children: Vec<usize>,
+    /// Whether it exists only because a member lies below it. If so, and it has no file, it is
+    /// empty: not even shared configuration applies to it.
+    pub implied: bool,
+}
+
+/// The main workspace or an included one.
+#[derive(Debug)]
+pub struct Root {
+    /// Absolute, with links resolved.
+    pub dir: PathBuf,
+    /// The index of its root project.
+    pub member: usize,
+    /// The strings of `default-tasks`.
+    pub default_tasks: Vec<Node>,
+    /// Its `plugin-dirs`, then those of the workspaces that it includes. All are absolute.
+    pub plugin_dirs: Vec<PathBuf>,
+    /// The name that it gives each workspace that it includes, and that one's index.
+    pub includes: Vec<(String, usize)>,
+    pub(super) shared: Shared,
+}
+
+/// What a workspace's projects have in common, worked out once.
+#[derive(Debug)]
+pub(super) struct Shared {
+    pub file: Arc<Table>,
+    pub root: ProjectFile,
+    pub member_layers: Layers,
+    pub member_properties: Properties,
+    pub sources: Sources,
+    /// The sources that a member's own properties beat, and those that beat them.
+    pub below: Vec<Source>,
+    pub above: Vec<Source>,
+}
+
+/// Every project of a build.
+#[derive(Debug)]
+pub struct Workspace {
+    /// Parents come before their children, and the main root is first.
+    pub members: Vec<Member>,
+    /// The main workspace, then those included.
+    pub roots: Vec<Root>,
+    /// The index of the project that the command was started in.
+    pub current: usize,
+    /// What was given from outside.
+    pub overrides: Overrides,
+    pub(super) by_path: FxHashMap<Arc<str>, usize>,
+    pub(super) reader: Reader,
+}
+
+impl Workspace {
+    /// The main workspace's folder.
+    pub fn root_dir(&self) -> &Path {
+        &self.roots[0].dir
+    }
+
+    /// The workspace that a project belongs to.
+    pub fn root_of(&self, member: usize) -> &Root {
+        &self.roots[self.members[member].workspace]
+    }
+
+    /// The project with this [`Member::path`].
+    pub fn find(&self, path: &str) -> Option<usize> {
+        self.by_path.get(path).copied()
+    }
+
+    /// The project that an absolute path such as `:libs:core` means in the files of project `from`,
+    /// where `:` is the root of that project's own workspace.
+    pub fn resolve(&self, from: usize, path: &str) -> Option<usize> {
+        let own = self.root_of(from);
+        let path = path.strip_prefix(':')?;
+        let (first, after_first) = path.split_once(':').unwrap_or((path, ""));
+        let (root, rest) = match own.includes.iter().find(|(name, _)| name == first) {
+            Some((_, included)) => (&self.roots[*included], after_first),
+            None => (own, path),
+        };
+        if rest.is_empty() {
+            return Some(root.member);
+        }
+        self.find(&child_path(&self.members[root.member].path, rest))
+    }
+
+    /// Reads a project's files. Any thread may call this; a member's result is not kept.
+    pub fn load_project(&self, index: usize) -> Result<ProjectFile> {
+        let member = &self.members[index];
+        let root = self.root_of(index);
+        let (shared, reader) = (&root.shared, &self.reader);
+        if index == root.member {
+            return Ok(shared.root.clone());
+        }
+        let file = reader.toml(member.dir.join(PROJECT_FILE))?;
+        let mut layers = match file {
+            None if member.implied => Layers::default(),
+            _ => shared.member_layers.clone(),
+        };
+        let inherited = layers.list.len();
+        if let Some(file) = file {
+            layers.add_own(reader, file, false)?;
+        }
+        let own_layers = &layers.list[inherited..];
+        let own = shared.sources.of_project(reader, &member.dir, own_layers)?;
+        let properties = if own.is_empty() {
+            shared.member_properties.clone()
+        } else {
+            Properties::new(shared.below.iter().chain(&own).chain(&shared.above))?
+        };
+        ProjectFile::new(&member.name, layers.list, properties, &self.overrides.env)
+    }
+
+    /// Every file that was read so far, or was looked for and is absent.
+    pub fn files_read(&self) -> Vec<PathBuf> {
+        self.reader.files()
+    }
+
+    /// The folders that were listed to match the `members` globs.
+    pub fn folders_listed(&self) -> Vec<PathBuf> {
+        self.reader.folders()
+    }
+}
+
+pub(super) fn child_path(parent: &str, name: &str) -> String {
+    format!("{}:{name}", parent.trim_end_matches(':'))
+}
