@@ -1,0 +1,137 @@
+//! Turns a graph into an ordered list of files, downloading them as needed.
+//!
+//! The order is Gradle's: as discovered, except that a module comes after everything that needs it.
+
+use std::collections::HashSet;
+use std::path::PathBuf;
+
+use super::{Declared, Graph, NodeId, Resolver, report};
+use crate::metadata::{Component, VariantFile};
+use crate::{Coordinates, Error, Result, Role};
+
+/// One file on a class path.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Library {
+    /// The file, under its name in the repository.
+    pub path: PathBuf,
+    /// The module that it belongs to; `None` for a local jar.
+    pub module: Option<Coordinates>,
+}
+
+enum Wanted<'a> {
+    Local(&'a PathBuf),
+    Published(NodeId, &'a Component, VariantFile),
+}
+
+impl Resolver<'_> {
+    /// The files of a graph, or all of its failures.
+    pub fn libraries(&self, graph: &Graph) -> Result<Vec<Library>> {
+        graph.check()?;
+        let fetched = self
+            .loader
+            .client
+            .each(&graph.wanted_files(), |wanted| match wanted {
+                Wanted::Local(path) => Ok(Some(Library {
+                    path: (*path).clone(),
+                    module: None,
+                })),
+                Wanted::Published(node, component, file) => match self.loader.file(component, file)
+                {
+                    Ok(path) => Ok(path.map(|path| Library {
+                        path,
+                        module: Some(component.id.clone()),
+                    })),
+                    Err(error) => Err((*node, error)),
+                },
+            });
+        let (mut libraries, mut problems, mut seen) = (Vec::new(), Vec::new(), HashSet::new());
+        for result in fetched {
+            match result {
+                Ok(found) => libraries.extend(found.filter(|each| seen.insert(each.path.clone()))),
+                Err((_, Error::Cancelled)) => return Err(Error::Cancelled),
+                Err((node, error)) => {
+                    problems.push(format!(
+                        "{error}\n  needed by: {}",
+                        report::path_to(&graph.nodes, node)
+                    ));
+                }
+            }
+        }
+        if problems.is_empty() {
+            Ok(libraries)
+        } else {
+            Err(Error::Unresolvable(problems.join("\n")))
+        }
+    }
+}
+
+impl Graph {
+    fn wanted_files(&self) -> Vec<Wanted<'_>> {
+        let mut dependents = vec![Vec::new(); self.nodes.len()];
+        let mut artifacts = vec![Vec::new(); self.nodes.len()];
+        for (id, node) in self.nodes.iter().enumerate() {
+            for edge in &node.edges {
+                let Some(target) = edge.node() else { continue };
+                dependents[target].push(id);
+                // What is asked of a module that has moved is asked of its successor.
+                if let Some(dependency) = edge.dependency().filter(|d| d.role != Role::Relocation) {
+                    let moves = std::iter::successors(Some(target), |&id| self.relocation(id));
+                    let holder = moves.take(self.nodes.len()).last().unwrap_or(target);
+                    artifacts[holder].push(dependency.artifact.as_ref());
+                }
+            }
+        }
+        let mut wanted = Vec::new();
+        for id in dependents_first(&dependents) {
+            let node = &self.nodes[id];
+            wanted.extend(node.edges.iter().filter_map(|edge| match &edge.declared {
+                Declared::File(path) => Some(Wanted::Local(path)),
+                _ => None,
+            }));
+            let Some((component, variant)) = node.module() else {
+                continue;
+            };
+            let mut files = Vec::new();
+            for artifact in &artifacts[id] {
+                let asked = match artifact {
+                    // `<type>pom</type>` asks for a module's dependencies alone.
+                    Some(spec) if spec.extension == "pom" => Vec::new(),
+                    Some(spec) => vec![component.file(spec)],
+                    None => variant.files.clone(),
+                };
+                for file in asked {
+                    if !files.contains(&file) {
+                        files.push(file);
+                    }
+                }
+            }
+            wanted.extend(
+                files
+                    .into_iter()
+                    .map(|file| Wanted::Published(id, component, file)),
+            );
+        }
+        wanted
+    }
+}
+
+/// Orders nodes so that each follows its dependents, as far as cycles allow.
+fn dependents_first(dependents: &[Vec<NodeId>]) -> Vec<NodeId> {
+    let mut order = Vec::with_capacity(dependents.len());
+    let mut entered = vec![false; dependents.len()];
+    let mut stack: Vec<_> = (0..dependents.len()).rev().map(|id| (id, false)).collect();
+    while let Some((id, dependents_done)) = stack.pop() {
+        if dependents_done {
+            order.push(id);
+        } else if !std::mem::replace(&mut entered[id], true) {
+            stack.push((id, true));
+            stack.extend(
+                dependents[id]
+                    .iter()
+                    .rev()
+                    .map(|&dependent| (dependent, false)),
+            );
+        }
+    }
+    order
+}

@@ -1,0 +1,34 @@
+//! Resolves dependencies from Maven repositories by Gradle's rules, and publishes to them.
+//!
+//! This crate knows nothing of Tenon's plugin API, prints nothing and starts no process. A
+//! [`Client`] moves files; a [`Resolver`] turns a [`Request`] into a [`Graph`] and then into
+//! [`Library`] files; a [`Publication`] goes the other way.
+//!
+//! Imports point one way: `model` ← `repository` ← `metadata` ← `graph`, `publish` and `convert`.
+
+#![forbid(unsafe_code)]
+
+mod catalog;
+mod convert;
+mod error;
+mod files;
+mod graph;
+mod lock;
+mod metadata;
+mod model;
+mod publish;
+mod repository;
+mod xml;
+
+pub use catalog::Catalog;
+pub use convert::Conversion;
+pub use error::{Error, Result};
+pub use graph::{Declared, Graph, Library, Request, Resolver};
+pub use lock::Lock;
+pub use metadata::{Consumer, Environment, Usage, attribute};
+pub use model::{
+    ArtifactSpec, Coordinates, Dependency, Exclusion, ModuleId, Role, Selector, Version,
+    VersionConstraint,
+};
+pub use publish::{About, Publication, PublishedVariant};
+pub use repository::{Client, Credentials, Observations, Observer, Options, Proxies, Repository};

@@ -1,0 +1,198 @@
+//! The lock file: the modules on each of a project's class paths, and a checksum of every file.
+//!
+//! Snapshots are locked by version only, because their files are meant to change.
+
+use std::collections::btree_map::Entry;
+use std::collections::{BTreeMap, BTreeSet};
+use std::fmt::Write;
+use std::path::Path;
+
+use serde::Deserialize;
+
+use crate::files::{Algorithm, read_text, write_atomically};
+use crate::{Coordinates, Error, Graph, Library, ModuleId, Result, Version};
+
+const FORMAT: u32 = 1;
+const HEADER: &str = "# Written by `tenon lockDependencies`. Commit it; do not edit it.\n";
+
+/// One project's locked dependencies.
+#[derive(Debug, Default, PartialEq, Eq)]
+pub struct Lock {
+    modules: BTreeMap<Coordinates, Locked>,
+}
+
+#[derive(Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case", deny_unknown_fields)]
+struct Locked {
+    class_paths: BTreeSet<String>,
+    #[serde(default)]
+    sha256: BTreeMap<String, String>,
+}
+
+#[derive(Deserialize)]
+struct Header {
+    version: u32,
+}
+
+#[derive(Deserialize)]
+struct Stored {
+    #[serde(default)]
+    modules: BTreeMap<String, Locked>,
+}
+
+impl Lock {
+    /// Reads a lock file.
+    pub fn read(path: &Path) -> Result<Self> {
+        let text = read_text(path)?;
+        let damaged = |cause: &dyn std::fmt::Display| {
+            Error::at(
+                path.display(),
+                format_args!("{cause}\nrun `tenon lockDependencies` to write it anew"),
+            )
+        };
+        let Header { version } = toml::from_str(&text).map_err(|cause| damaged(&cause))?;
+        if version != FORMAT {
+            return Err(damaged(&format!(
+                "has format version {version}, and this Tenon reads {FORMAT}"
+            )));
+        }
+        let Stored { modules } = toml::from_str(&text).map_err(|cause| damaged(&cause))?;
+        let modules = modules
+            .into_iter()
+            .map(|(id, locked)| Ok((id.parse()?, locked)));
+        Ok(Self {
+            modules: modules
+                .collect::<Result<_>>()
+                .map_err(|cause| damaged(&cause))?,
+        })
+    }
+
+    /// Writes it sorted, with one paragraph for each module, so that changes merge well.
+    pub fn write(&self, path: &Path) -> Result<()> {
+        let quoted = |text: &str| toml::Value::from(text).to_string();
+        let mut out = format!("{HEADER}version = {FORMAT}\n");
+        for (id, locked) in &self.modules {
+            let class_paths: Vec<_> = locked.class_paths.iter().map(|name| quoted(name)).collect();
+            let _ = writeln!(out, "\n[modules.{}]", quoted(&id.to_string()));
+            let _ = writeln!(out, "class-paths = [{}]", class_paths.join(", "));
+            for (file, checksum) in &locked.sha256 {
+                let _ = writeln!(out, "sha256.{} = {}", quoted(file), quoted(checksum));
+            }
+        }
+        write_atomically(path, out.as_bytes())
+    }
+
+    /// The versions on one class path.
+    pub fn versions(&self, class_path: &str) -> BTreeMap<ModuleId, Version> {
+        let on_path = self
+            .modules
+            .iter()
+            .filter(|(_, locked)| locked.class_paths.contains(class_path));
+        on_path
+            .map(|(id, _)| (id.module.clone(), id.version.clone()))
+            .collect()
+    }
+
+    /// Adds a resolved class path.
+    pub fn record(&mut self, class_path: &str, graph: &Graph, libraries: &[Library]) -> Result<()> {
+        for id in graph.modules() {
+            self.modules
+                .entry(id.clone())
+                .or_default()
+                .class_paths
+                .insert(class_path.to_owned());
+        }
+        for (id, name, path) in released(libraries) {
+            let checksums = &mut self.modules.entry(id.clone()).or_default().sha256;
+            if let Entry::Vacant(entry) = checksums.entry(name) {
+                entry.insert(Algorithm::Sha256.of_file(path)?);
+            }
+        }
+        Ok(())
+    }
+
+    /// Adds everything in another lock.
+    pub fn merge(&mut self, other: Self) {
+        for (id, theirs) in other.modules {
+            let ours = self.modules.entry(id).or_default();
+            ours.class_paths.extend(theirs.class_paths);
+            ours.sha256.extend(theirs.sha256);
+        }
+    }
+
+    /// The files that both locks have, but with different checksums.
+    pub fn changed_files(&self, other: &Self) -> Vec<String> {
+        let mut changed = Vec::new();
+        for (id, ours) in &self.modules {
+            let Some(theirs) = other.modules.get(id) else {
+                continue;
+            };
+            for (name, checksum) in &ours.sha256 {
+                if theirs
+                    .sha256
+                    .get(name)
+                    .is_some_and(|other| other != checksum)
+                {
+                    changed.push(format!("{name} of {id}"));
+                }
+            }
+        }
+        changed
+    }
+
+    /// Lists the ways in which a resolved class path departs from the lock.
+    pub fn differences(
+        &self,
+        class_path: &str,
+        graph: &Graph,
+        libraries: &[Library],
+    ) -> Result<Vec<String>> {
+        let mut locked = self.versions(class_path);
+        let mut found = Vec::new();
+        for id in graph.modules() {
+            match locked.remove(&id.module) {
+                Some(version) if version == id.version => {}
+                Some(version) => found.push(format!(
+                    "{} is locked at {version}, but resolves to {}",
+                    id.module, id.version
+                )),
+                None => found.push(format!("{id} is not locked")),
+            }
+        }
+        // What a substituted module needs is up to its project now, and may be less.
+        if graph.substituted().is_empty() {
+            found.extend(locked.iter().map(|(module, version)| {
+                format!("{module}:{version} is locked, but no longer needed")
+            }));
+        }
+        for (id, name, path) in released(libraries) {
+            let Some(entry) = self.modules.get(id) else {
+                continue;
+            };
+            let actual = Algorithm::Sha256.of_file(path)?;
+            match entry.sha256.get(&name) {
+                Some(expected) if *expected == actual => {}
+                Some(expected) => found.push(format!(
+                    "{} has the SHA-256 checksum {actual}, but {expected} is locked; a released file should never change",
+                    path.display()
+                )),
+                None => found.push(format!("{name} of {id} has no locked checksum")),
+            }
+        }
+        Ok(found)
+    }
+}
+
+fn released(libraries: &[Library]) -> impl Iterator<Item = (&Coordinates, String, &Path)> {
+    libraries.iter().filter_map(|library| {
+        let id = library
+            .module
+            .as_ref()
+            .filter(|id| !id.version.is_snapshot())?;
+        Some((
+            id,
+            library.path.file_name()?.to_string_lossy().into_owned(),
+            library.path.as_path(),
+        ))
+    })
+}

@@ -1,0 +1,346 @@
+//! A POM together with its parents: inheritance, profiles, properties and dependency management.
+//!
+//! Inheritance comes before interpolation, so a child's property changes a version that its parent
+//! declares. As in Gradle, a profile counts only if it would be active on any machine.
+
+use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
+
+use crate::xml::Element;
+use crate::{ArtifactSpec, Coordinates, Dependency, Error, Exclusion, ModuleId, Result};
+
+/// The longest chain of parents, or of BOM imports.
+pub(crate) const MAX_ANCESTRY: usize = 50;
+const MAX_REFERENCE_DEPTH: usize = 50;
+const MAX_REFERENCES: usize = 10_000;
+const MAX_VALUE_BYTES: usize = 1 << 20;
+
+/// Types and packagings whose file is an ordinary jar.
+pub(crate) const JAR_TYPES: [&str; 7] = [
+    "jar",
+    "bundle",
+    "ejb",
+    "maven-plugin",
+    "eclipse-plugin",
+    "test-jar",
+    "ejb-client",
+];
+
+/// A `<dependency>` with its properties filled in.
+#[derive(Clone, Debug)]
+pub(crate) struct PomDependency {
+    pub(crate) group: String,
+    pub(crate) name: String,
+    pub(crate) version: Option<String>,
+    pub(crate) kind: String,
+    pub(crate) classifier: Option<String>,
+    pub(crate) scope: Option<String>,
+    pub(crate) optional: bool,
+    pub(crate) exclusions: Vec<Exclusion>,
+    pub(crate) system_path: Option<String>,
+}
+
+impl PomDependency {
+    fn key(&self) -> [&str; 4] {
+        [
+            &self.group,
+            &self.name,
+            &self.kind,
+            self.classifier.as_deref().unwrap_or(""),
+        ]
+    }
+
+    pub(crate) fn is_same_module(&self, other: &Self) -> bool {
+        self.group == other.group && self.name == other.name
+    }
+
+    pub(crate) fn scope(&self) -> &str {
+        self.scope.as_deref().unwrap_or("compile")
+    }
+
+    pub(crate) fn is_import(&self) -> bool {
+        self.scope() == "import" && self.kind == "pom"
+    }
+
+    pub(crate) fn to_dependency(&self) -> Result<Dependency> {
+        let version = self.version.as_deref().unwrap_or("").parse()?;
+        let mut dependency = Dependency::new(ModuleId::new(&self.group, &self.name)?, version);
+        dependency.exclusions.clone_from(&self.exclusions);
+        let classifier = self.classifier.as_deref().or(match self.kind.as_str() {
+            "test-jar" => Some("tests"),
+            "ejb-client" => Some("client"),
+            _ => None,
+        });
+        let extension = Some(self.kind.as_str()).filter(|kind| !JAR_TYPES.contains(kind));
+        if classifier.is_some() || extension.is_some() {
+            dependency.artifact = Some(ArtifactSpec::new(classifier, extension)?);
+        }
+        Ok(dependency)
+    }
+}
+
+pub(crate) struct EffectivePom {
+    /// The POM itself, then its parent, and so on.
+    lineage: Vec<Arc<Element>>,
+    properties: HashMap<String, String>,
+}
+
+impl EffectivePom {
+    pub(crate) fn new(lineage: Vec<Arc<Element>>) -> Self {
+        let mut pom = Self {
+            lineage: Vec::new(),
+            properties: HashMap::new(),
+        };
+        pom.inherit(lineage);
+        pom
+    }
+
+    /// Adds further ancestors, nearest first.
+    pub(crate) fn inherit(&mut self, ancestors: Vec<Arc<Element>>) {
+        self.lineage.extend(ancestors);
+        let mut properties = std::mem::take(&mut self.properties);
+        for section in self.sections() {
+            for property in section.list("properties").iter().rev() {
+                properties
+                    .entry(property.name.clone())
+                    .or_insert_with(|| property.text.clone());
+            }
+        }
+        self.properties = properties;
+    }
+
+    /// Defines a property that comes from outside of the POM.
+    pub(crate) fn define(&mut self, name: &str, value: &str) {
+        self.properties.insert(name.to_owned(), value.to_owned());
+    }
+
+    /// Active profiles and POMs, those that override first.
+    pub(crate) fn sections(&self) -> impl Iterator<Item = &Element> {
+        self.lineage
+            .iter()
+            .flat_map(|pom| active_profiles(pom).into_iter().rev().chain([&**pom]))
+    }
+
+    /// The text at a path in the POM itself.
+    pub(crate) fn own(&self, path: &str) -> Option<String> {
+        self.lineage
+            .first()?
+            .text_at(path)
+            .map(|text| self.interpolate(text))
+    }
+
+    /// The text at a path in the POM or the nearest ancestor that has it.
+    pub(crate) fn inherited(&self, path: &str) -> Option<String> {
+        self.sections()
+            .find_map(|pom| pom.text_at(path))
+            .map(|text| self.interpolate(text))
+    }
+
+    pub(crate) fn property(&self, name: &str) -> Option<String> {
+        self.lookup(name).map(|text| self.interpolate(text))
+    }
+
+    pub(crate) fn coordinates(&self) -> Result<Coordinates> {
+        let [group, name, version] = ["project.groupId", "project.artifactId", "project.version"]
+            .map(|name| self.property(name).unwrap_or_default());
+        Coordinates::new(&group, &name, &version)
+    }
+
+    /// Fills in `${...}`. What is undefined, circular or explosive stays as written, and is an
+    /// error only if it is used in a name or version.
+    pub(crate) fn interpolate(&self, text: &str) -> String {
+        let mut out = String::new();
+        match self.expand(text, 0, &mut 0, &mut out) {
+            Some(()) => out,
+            None => text.to_owned(),
+        }
+    }
+
+    fn expand(
+        &self,
+        mut text: &str,
+        depth: usize,
+        count: &mut usize,
+        out: &mut String,
+    ) -> Option<()> {
+        while let Some((before, rest)) = text.split_once("${")
+            && let Some((name, after)) = rest.split_once('}')
+        {
+            out.push_str(before);
+            *count += 1;
+            if depth > MAX_REFERENCE_DEPTH || *count > MAX_REFERENCES || out.len() > MAX_VALUE_BYTES
+            {
+                return None;
+            }
+            match self.lookup(name) {
+                Some(value) => self.expand(value, depth + 1, count, out)?,
+                None => out.extend(["${", name, "}"]),
+            }
+            text = after;
+        }
+        out.push_str(text);
+        Some(())
+    }
+
+    fn lookup(&self, name: &str) -> Option<&str> {
+        let model = |path: &str| {
+            let own = self.lineage.first()?;
+            match path {
+                "groupId" | "version" => own
+                    .text_at(path)
+                    .or_else(|| own.find("parent")?.text_at(path)),
+                _ => self
+                    .lineage
+                    .iter()
+                    .find_map(|pom| pom.text_at(&path.replace('.', "/"))),
+            }
+        };
+        (name
+            .strip_prefix("project.")
+            .or(name.strip_prefix("pom."))
+            .and_then(model))
+        .or_else(|| self.properties.get(name).map(String::as_str))
+        .or_else(|| model(name))
+    }
+
+    /// `<dependencyManagement>` as declared here and in the ancestors, imports not yet followed.
+    pub(crate) fn declared_management(&self) -> Vec<PomDependency> {
+        self.management_in_first(self.lineage.len())
+    }
+
+    /// The same, for only some generations.
+    pub(crate) fn management_in_first(&self, generations: usize) -> Vec<PomDependency> {
+        self.merged("dependencyManagement/dependencies", generations)
+    }
+
+    /// The dependencies, completed from `management`.
+    pub(crate) fn dependencies(&self, management: &[PomDependency]) -> Vec<PomDependency> {
+        let mut dependencies = self.merged("dependencies", self.lineage.len());
+        for dependency in &mut dependencies {
+            if let Some(managed) = management.iter().find(|m| m.key() == dependency.key()) {
+                dependency.version = dependency
+                    .version
+                    .take()
+                    .or_else(|| managed.version.clone());
+                dependency.scope = dependency.scope.take().or_else(|| managed.scope.clone());
+                if dependency.exclusions.is_empty() {
+                    dependency.exclusions.clone_from(&managed.exclusions);
+                }
+            }
+        }
+        dependencies
+    }
+
+    /// Entries in Maven's order: a POM's own, its profiles', then the inherited ones. Within one
+    /// POM, a later entry replaces an earlier one.
+    fn merged(&self, path: &str, generations: usize) -> Vec<PomDependency> {
+        let mut all: Vec<PomDependency> = Vec::new();
+        let mut positions: HashMap<[String; 4], usize> = HashMap::new();
+        for pom in self.lineage.iter().take(generations) {
+            let from_descendants = all.len();
+            let sections = [&**pom].into_iter().chain(active_profiles(pom));
+            for element in sections.flat_map(|section| section.list(path)) {
+                let entry = self.read_dependency(element);
+                let position = *positions
+                    .entry(entry.key().map(str::to_owned))
+                    .or_insert(all.len());
+                match all.get_mut(position) {
+                    None => all.push(entry),
+                    Some(earlier) if position >= from_descendants => *earlier = entry,
+                    Some(_) => {}
+                }
+            }
+        }
+        all
+    }
+
+    pub(crate) fn read_dependency(&self, element: &Element) -> PomDependency {
+        let text = |of: &Element, name| {
+            of.text_at(name)
+                .map(|text| self.interpolate(text))
+                .filter(|text| !text.is_empty())
+        };
+        let exclusion = |of| {
+            let (group, name) = (text(of, "groupId"), text(of, "artifactId"));
+            (group.is_some() || name.is_some())
+                .then(|| Exclusion::new(group.as_deref(), name.as_deref()))
+        };
+        PomDependency {
+            group: text(element, "groupId").unwrap_or_default(),
+            name: text(element, "artifactId").unwrap_or_default(),
+            version: text(element, "version"),
+            kind: text(element, "type").unwrap_or_else(|| "jar".to_owned()),
+            classifier: text(element, "classifier"),
+            scope: text(element, "scope"),
+            optional: text(element, "optional")
+                .is_some_and(|flag| flag.eq_ignore_ascii_case("true")),
+            exclusions: element
+                .list("exclusions")
+                .iter()
+                .filter_map(exclusion)
+                .collect(),
+            system_path: text(element, "systemPath"),
+        }
+    }
+}
+
+/// Replaces each import by the entries that `import` gives for it. A declared entry beats an
+/// imported one, and an earlier import beats a later one.
+pub(crate) fn follow_imports(
+    declared: Vec<PomDependency>,
+    mut import: impl FnMut(&PomDependency) -> Result<Arc<[PomDependency]>>,
+) -> Result<Vec<PomDependency>> {
+    let (imports, mut all): (Vec<_>, Vec<_>) =
+        declared.into_iter().partition(PomDependency::is_import);
+    let mut seen: HashSet<_> = all
+        .iter()
+        .map(|entry| entry.key().map(str::to_owned))
+        .collect();
+    for bom in &imports {
+        let entries = import(bom)?;
+        all.extend(
+            entries
+                .iter()
+                .filter(|e| seen.insert(e.key().map(str::to_owned)))
+                .cloned(),
+        );
+    }
+    Ok(all)
+}
+
+/// Parses a POM. `place` names it in errors.
+pub(crate) fn parse(bytes: &[u8], place: &str) -> Result<Arc<Element>> {
+    match Element::parse(bytes, place)? {
+        root if root.name == "project" || root.name == "model" => Ok(Arc::new(root)),
+        root => Err(Error::at(
+            place,
+            format_args!("is not a POM: it starts with <{}>", root.name),
+        )),
+    }
+}
+
+/// Profiles that ask only for a property to be unset, or else those that are active by default.
+pub(crate) fn active_profiles(pom: &Element) -> Vec<&Element> {
+    let matching = |test: fn(&Element) -> bool| -> Vec<_> {
+        pom.list("profiles")
+            .iter()
+            .filter(|p| p.find("activation").is_some_and(test))
+            .collect()
+    };
+    let by_absence = matching(|when| {
+        when.children
+            .iter()
+            .all(|test| test.name == "property" || test.name == "activeByDefault")
+            && match when.text_at("property/value") {
+                Some(value) => value.starts_with('!'),
+                None => when
+                    .text_at("property/name")
+                    .is_some_and(|name| name.starts_with('!')),
+            }
+    });
+    if by_absence.is_empty() {
+        matching(|when| when.text_at("activeByDefault") == Some("true"))
+    } else {
+        by_absence
+    }
+}

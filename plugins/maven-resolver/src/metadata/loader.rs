@@ -1,0 +1,405 @@
+//! Finds components, their versions and their files in a list of repositories.
+//!
+//! The first repository that has a component's POM supplies all of its files. A repository that
+//! fails, rather than lacks a file, stops the search: going on would make the result depend on
+//! which servers happen to be up.
+
+use std::collections::{BTreeSet, HashMap};
+use std::hash::Hash;
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use super::effective_pom::{self, EffectivePom, MAX_ANCESTRY, PomDependency};
+use super::{Component, Variant, VariantFile, gradle_module, pom_variants};
+use crate::files::{read_document, read_text};
+use crate::model::check_path_segment;
+use crate::repository::{Freshness, INDEX_FILE, ModuleIndex, SnapshotIndex, join_path};
+use crate::xml::{self, Element};
+use crate::{Client, Coordinates, Error, ModuleId, Repository, Result, Selector, Version};
+
+/// Where a component's files are.
+#[derive(Clone, Debug)]
+pub(crate) struct Home {
+    pub(crate) repository: Arc<Repository>,
+    /// The component whose folder it is: for one build of a snapshot, the snapshot.
+    pub(super) folder_of: Coordinates,
+    stamp: Option<String>,
+}
+
+impl Home {
+    /// The repository path of a file that is named relative to the component's folder.
+    fn path_of(&self, relative: &str) -> Result<String> {
+        let id = &self.folder_of;
+        let stamped = self
+            .stamp
+            .as_ref()
+            .map(|stamp| id.stamped_name(relative, stamp));
+        let path = join_path(&id.folder(), stamped.as_deref().unwrap_or(relative));
+        path.filter(|path| {
+            path.split('/')
+                .all(|part| check_path_segment("file", part).is_ok())
+        })
+        .ok_or_else(|| {
+            Error::at(
+                id,
+                format_args!("names a file outside its repository: {relative:?}"),
+            )
+        })
+    }
+
+    fn freshness(&self, insist: bool) -> Freshness {
+        match (
+            self.folder_of.version.is_snapshot() && self.stamp.is_none(),
+            insist,
+        ) {
+            (true, false) => Freshness::Changing,
+            (true, true) => Freshness::Current,
+            (false, false) => Freshness::Release,
+            (false, true) => Freshness::Insist,
+        }
+    }
+}
+
+#[derive(Clone)]
+struct FoundPom {
+    root: Arc<Element>,
+    home: Home,
+    address: String,
+    has_module_file: bool,
+}
+
+/// Results by key. Two threads may compute the same one; the download cache makes that cheap.
+struct Memo<K, V>(Mutex<HashMap<K, Result<V>>>);
+
+impl<K: Clone + Eq + Hash, V: Clone> Memo<K, V> {
+    fn new() -> Self {
+        Self(Mutex::default())
+    }
+
+    fn get(&self, key: &K, compute: impl FnOnce() -> Result<V>) -> Result<V> {
+        let known = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(result) = known().get(key) {
+            return result.clone();
+        }
+        let result = compute();
+        known().entry(key.clone()).or_insert(result).clone()
+    }
+}
+
+pub(crate) struct Loader<'a> {
+    pub(crate) client: &'a Client<'a>,
+    repositories: Vec<Arc<Repository>>,
+    components: Memo<Coordinates, Arc<Component>>,
+    poms: Memo<Coordinates, FoundPom>,
+    boms: Memo<Coordinates, Arc<[PomDependency]>>,
+    versions: Memo<(ModuleId, bool), Arc<BTreeSet<Version>>>,
+}
+
+impl<'a> Loader<'a> {
+    pub(crate) fn new(client: &'a Client<'a>, repositories: Vec<Repository>) -> Self {
+        Self {
+            client,
+            repositories: repositories.into_iter().map(Arc::new).collect(),
+            components: Memo::new(),
+            poms: Memo::new(),
+            boms: Memo::new(),
+            versions: Memo::new(),
+        }
+    }
+
+    pub(crate) fn component(&self, id: &Coordinates) -> Result<Arc<Component>> {
+        self.components.get(id, || {
+            let found = self.pom(id)?;
+            let (home, named) = (found.home.clone(), &found.home.folder_of);
+            let module_path = home.path_of(&named.file_name(None, "module"))?;
+            // Mirrors sometimes hold the POM without the module file that it points to.
+            let variants = if found.has_module_file
+                && let Some(file) =
+                    self.client
+                        .fetch(&home.repository, &module_path, home.freshness(false))?
+            {
+                gradle_module::parse(
+                    &read_text(&file)?,
+                    &home.repository.address_of(&module_path),
+                )?
+            } else {
+                self.pom_variants(id, &found)?
+            };
+            Ok(Arc::new(Component {
+                id: id.clone(),
+                home,
+                variants,
+            }))
+        })
+    }
+
+    fn pom_variants(&self, id: &Coordinates, found: &FoundPom) -> Result<Vec<Variant>> {
+        let (named, locate) = (&found.home.folder_of, |cause| {
+            Error::at(&found.address, cause)
+        });
+        let (pom, management) = self.effective(found, &[id])?;
+        let moved = pom_variants::relocation(named, &pom).map_err(locate)?;
+        let own = moved.as_ref().filter(|target| target.module == id.module);
+        let Some(version) = own.and_then(|target| target.version.required()?.exact()) else {
+            return pom_variants::derive(named, &pom, &management).map_err(locate);
+        };
+        // A graph has one version of a module, so this move cannot be followed. As in Gradle, the
+        // component gets its successor's dependencies and no file.
+        let successor = id.module.at(version);
+        self.client.warn(&format!(
+            "{id} has moved to version {version} and has no jar; to get one, force that version"
+        ));
+        let (pom, management) = self.effective(&self.pom(&successor)?, &[&successor])?;
+        let mut variants = pom_variants::derive(&successor, &pom, &management).map_err(locate)?;
+        variants
+            .iter_mut()
+            .for_each(|variant| variant.files.clear());
+        Ok(variants)
+    }
+
+    /// The highest version in any repository that passes a test. `wanted` words the test.
+    pub(crate) fn highest(
+        &self,
+        module: &ModuleId,
+        wanted: &str,
+        accepts: impl Fn(&Version) -> bool,
+    ) -> Result<Version> {
+        let mut listed = Arc::default();
+        for insist in [false, true] {
+            listed = self
+                .versions
+                .get(&(module.clone(), insist), || self.list(module, insist))?;
+            if let Some(version) = listed.iter().rfind(|version| accepts(version)) {
+                return Ok(version.clone());
+            }
+        }
+        let newest: Vec<_> = listed.iter().rev().take(8).map(Version::as_str).collect();
+        let mut what = format!("a version of {module} that matches {wanted}");
+        if !newest.is_empty() {
+            what += &format!(" (the highest are {})", newest.join(", "));
+        }
+        let path = format!("{}/{INDEX_FILE}", module.folder());
+        let tried = self
+            .holders(module)
+            .map(|each| self.client.describe_miss(each, &path));
+        Err(Error::NotFound {
+            what,
+            tried: tried.collect(),
+        })
+    }
+
+    /// The versions of a module in all repositories, as last listed.
+    pub(crate) fn known_versions(&self, module: &ModuleId) -> Result<Arc<BTreeSet<Version>>> {
+        self.versions
+            .get(&(module.clone(), false), || self.list(module, false))
+    }
+
+    /// The local path of one of a component's files; `None` only if the file is optional.
+    pub(crate) fn file(
+        &self,
+        component: &Component,
+        file: &VariantFile,
+    ) -> Result<Option<PathBuf>> {
+        let home = &component.home;
+        let paths = file
+            .candidates
+            .iter()
+            .map(|name| home.path_of(name))
+            .collect::<Result<Vec<_>>>()?;
+        for insist in [false, true] {
+            for path in &paths {
+                if let Some(found) =
+                    self.client
+                        .fetch(&home.repository, path, home.freshness(insist))?
+                {
+                    return Ok(Some(found));
+                }
+            }
+            if file.optional {
+                return Ok(None);
+            }
+        }
+        Err(Error::NotFound {
+            what: format!("{} of {}", file.candidates.join(" or "), component.id),
+            tried: paths
+                .iter()
+                .map(|path| self.client.describe_miss(&home.repository, path))
+                .collect(),
+        })
+    }
+
+    fn holders(&self, module: &ModuleId) -> impl Iterator<Item = &Arc<Repository>> {
+        self.repositories
+            .iter()
+            .filter(|repository| repository.may_hold(module))
+    }
+
+    fn list(&self, module: &ModuleId, insist: bool) -> Result<Arc<BTreeSet<Version>>> {
+        let freshness = if insist {
+            Freshness::Current
+        } else {
+            Freshness::Changing
+        };
+        let folder = module.folder();
+        let mut versions = BTreeSet::new();
+        for repository in self.holders(module) {
+            match self
+                .client
+                .fetch(repository, &format!("{folder}/{INDEX_FILE}"), freshness)?
+            {
+                Some(index) => versions.extend(ModuleIndex::read(&index)?.versions),
+                None => {
+                    let names = self.client.subfolders(repository, &folder);
+                    versions.extend(names.iter().filter_map(|name| name.parse().ok()));
+                }
+            }
+        }
+        Ok(Arc::new(versions))
+    }
+
+    fn pom(&self, id: &Coordinates) -> Result<FoundPom> {
+        self.poms.get(id, || {
+            let mut tried = Vec::new();
+            // A remembered absence saves requests, but must not be why a build fails.
+            for insist in [false, true] {
+                tried.clear();
+                for repository in self.holders(&id.module) {
+                    let home = self.home(repository, id, insist)?;
+                    let path = home.path_of(&home.folder_of.file_name(None, "pom"))?;
+                    let Some(file) =
+                        self.client
+                            .fetch(repository, &path, home.freshness(insist))?
+                    else {
+                        tried.push(self.client.describe_miss(repository, &path));
+                        continue;
+                    };
+                    let (bytes, address) = (read_document(&file)?, repository.address_of(&path));
+                    let root = effective_pom::parse(&bytes, &address).inspect_err(|_| {
+                        // A proxy's login page, say, must not stay in the cache for good.
+                        if repository.is_remote() {
+                            let _ = std::fs::remove_file(&file);
+                        }
+                    })?;
+                    let text = xml::decode(&bytes);
+                    let markers = [gradle_module::MARKER, gradle_module::OLD_MARKER];
+                    let has_module_file = markers.iter().any(|marker| text.contains(marker));
+                    return Ok(FoundPom {
+                        root,
+                        home,
+                        address,
+                        has_module_file,
+                    });
+                }
+            }
+            Err(Error::NotFound {
+                what: id.to_string(),
+                tried,
+            })
+        })
+    }
+
+    fn home(&self, repository: &Arc<Repository>, id: &Coordinates, insist: bool) -> Result<Home> {
+        let mut home = Home {
+            repository: repository.clone(),
+            folder_of: id.clone(),
+            stamp: None,
+        };
+        if let Some(base) = id.version.snapshot_base() {
+            let common = base.as_str().trim_end_matches("SNAPSHOT");
+            home.stamp = id.version.as_str().strip_prefix(common).map(str::to_owned);
+            home.folder_of.version = base;
+        } else if id.version.is_snapshot()
+            && let Some(index) = self.client.fetch(
+                repository,
+                &home.path_of(INDEX_FILE)?,
+                home.freshness(insist),
+            )?
+        {
+            home.stamp = SnapshotIndex::read(&index)?.map(|index| index.stamp());
+        }
+        Ok(home)
+    }
+
+    /// A POM with its ancestors and all of its dependency management. `importers` ends with the POM.
+    fn effective(
+        &self,
+        found: &FoundPom,
+        importers: &[&Coordinates],
+    ) -> Result<(EffectivePom, Vec<PomDependency>)> {
+        let pom = EffectivePom::new(self.with_ancestors(found)?);
+        let management = effective_pom::follow_imports(pom.declared_management(), |reference| {
+            self.bom(reference, importers)
+                .map_err(|cause| needed_by(cause, "imported by", found))
+        })?;
+        Ok((pom, management))
+    }
+
+    /// All that an imported POM manages.
+    pub(crate) fn bom(
+        &self,
+        reference: &PomDependency,
+        importers: &[&Coordinates],
+    ) -> Result<Arc<[PomDependency]>> {
+        let id = self.referenced(reference)?;
+        if importers.contains(&&id) || importers.len() > MAX_ANCESTRY {
+            return Err(endless("imports"));
+        }
+        self.boms.get(&id, || {
+            let importers = [importers, &[&id]].concat();
+            Ok(self.effective(&self.pom(&id)?, &importers)?.1.into())
+        })
+    }
+
+    /// The POM that a `<parent>` names, and its own ancestors.
+    pub(crate) fn lineage(&self, parent: &PomDependency) -> Result<Vec<Arc<Element>>> {
+        self.with_ancestors(&self.pom(&self.referenced(parent)?)?)
+    }
+
+    fn with_ancestors(&self, found: &FoundPom) -> Result<Vec<Arc<Element>>> {
+        let mut lineage = vec![found.root.clone()];
+        while let Some(child) = lineage.last()
+            && let Some(parent) = child.find("parent")
+        {
+            if lineage.len() > MAX_ANCESTRY {
+                return Err(Error::at(&found.address, endless("parents")));
+            }
+            let reference = EffectivePom::new(vec![child.clone()]).read_dependency(parent);
+            let parent = self.referenced(&reference).and_then(|id| self.pom(&id));
+            lineage.push(
+                parent
+                    .map_err(|cause| needed_by(cause, "a parent of", found))?
+                    .root,
+            );
+        }
+        Ok(lineage)
+    }
+
+    /// The component that a `<parent>` or an import stands for.
+    fn referenced(&self, reference: &PomDependency) -> Result<Coordinates> {
+        let module = ModuleId::new(&reference.group, &reference.name)?;
+        let selector: Selector = reference.version.as_deref().unwrap_or("").parse()?;
+        Ok(module.at(&match selector.exact() {
+            Some(version) => version.clone(),
+            None => self.highest(&module, &selector.to_string(), |each| {
+                selector.accepts(each)
+            })?,
+        }))
+    }
+}
+
+fn endless(what: &str) -> Error {
+    Error::Unresolvable(format!(
+        "its {what} form a cycle, or a chain of more than {MAX_ANCESTRY}"
+    ))
+}
+
+fn needed_by(cause: Error, relation: &str, pom: &FoundPom) -> Error {
+    match cause {
+        Error::NotFound { what, tried } => Error::NotFound {
+            what: format!("{what}, {relation} {}", pom.home.folder_of),
+            tried,
+        },
+        Error::Unresolvable(problem) => Error::at(&pom.address, problem),
+        other => other,
+    }
+}

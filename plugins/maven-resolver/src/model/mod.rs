@@ -1,0 +1,15 @@
+//! The vocabulary: modules, versions and dependencies. Nothing here does I/O.
+
+mod coordinates;
+mod dependency;
+mod exclusion;
+mod selector;
+mod version;
+
+pub(crate) use coordinates::check_path_segment;
+pub use coordinates::{Coordinates, ModuleId};
+pub use dependency::{ArtifactSpec, Dependency, Role};
+pub use exclusion::Exclusion;
+pub(crate) use exclusion::Exclusions;
+pub use selector::{Selector, VersionConstraint};
+pub use version::Version;

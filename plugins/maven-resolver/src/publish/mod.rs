@@ -1,0 +1,168 @@
+//! Publishes a module in the layout that Maven and Gradle read.
+//!
+//! Files go up before the POM, and the POM before the indexes, so a consumer never finds a version
+//! whose files are missing.
+
+mod module_file;
+mod pom;
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::time::SystemTime;
+
+use crate::files::Algorithm;
+use crate::repository::{Freshness, INDEX_FILE, ModuleIndex, SnapshotIndex, Upload};
+use crate::{ArtifactSpec, Client, Coordinates, Dependency, Error, Repository, Result};
+
+/// Everything about one version of a module.
+#[derive(Clone, Debug)]
+pub struct Publication {
+    /// Its name and version.
+    pub id: Coordinates,
+    /// What the POM tells people.
+    pub about: About,
+    /// The variants, for consumers that read module metadata.
+    pub variants: Vec<PublishedVariant>,
+    /// The POM's `compile` scope, for those that do not.
+    pub api: Vec<Dependency>,
+    /// All that is needed to run; what `api` lacks of it is the POM's `runtime` scope.
+    pub runtime: Vec<Dependency>,
+}
+
+/// The descriptive part of a POM.
+#[derive(Clone, Debug, Default)]
+pub struct About {
+    /// A name for people.
+    pub name: Option<String>,
+    /// A sentence or two.
+    pub description: Option<String>,
+    /// The home page.
+    pub url: Option<String>,
+    /// Each licence's name.
+    pub licenses: Vec<String>,
+    /// Each developer, as `Name` or `Name <email>`.
+    pub developers: Vec<String>,
+    /// Where the source is kept.
+    pub scm: Option<String>,
+}
+
+/// One way to use the published module.
+#[derive(Clone, Debug)]
+pub struct PublishedVariant {
+    /// Unique within the module.
+    pub name: String,
+    /// What consumers choose by; see [`attribute`](crate::attribute).
+    pub attributes: BTreeMap<String, String>,
+    /// Its dependencies and constraints.
+    pub dependencies: Vec<Dependency>,
+    /// How its file is named in the repository.
+    pub artifact: ArtifactSpec,
+    /// Its file.
+    pub file: PathBuf,
+}
+
+impl Publication {
+    /// Uploads everything, and returns the address of the version's folder.
+    pub fn publish(&self, client: &Client, repository: &Repository) -> Result<String> {
+        let (id, folder) = (&self.id, self.id.folder());
+        let (pom, module) = (pom::write(self), module_file::write(self)?);
+        let mut files = self.files()?;
+        files.push((None, "module", Upload::Bytes(module.as_bytes())));
+        files.push((None, "pom", Upload::Bytes(pom.as_bytes())));
+
+        let mut now = humantime::format_rfc3339_seconds(SystemTime::now()).to_string();
+        now.retain(|c| c.is_ascii_digit() || c == 'T');
+        let snapshot_index = format!("{folder}/{INDEX_FILE}");
+        let snapshot = if id.version.is_snapshot() {
+            let last = client.fetch(repository, &snapshot_index, Freshness::Current)?;
+            let last = last
+                .map(|file| SnapshotIndex::read(&file))
+                .transpose()?
+                .flatten();
+            let build = last.map_or(1, |last| last.build.saturating_add(1));
+            Some(SnapshotIndex {
+                timestamp: now.replace('T', "."),
+                build,
+            })
+        } else {
+            None
+        };
+        for (classifier, extension, content) in &files {
+            let mut name = id.file_name(*classifier, extension);
+            if let Some(snapshot) = &snapshot {
+                name = id.stamped_name(&name, &snapshot.stamp());
+            }
+            store(client, repository, &format!("{folder}/{name}"), content)?;
+        }
+        if let Some(snapshot) = &snapshot {
+            let names: Vec<_> = files
+                .iter()
+                .map(|(classifier, extension, _)| (*classifier, *extension))
+                .collect();
+            let index = snapshot.to_xml(id, &names);
+            store(
+                client,
+                repository,
+                &snapshot_index,
+                &Upload::Bytes(index.as_bytes()),
+            )?;
+        }
+
+        let module_index = format!("{}/{INDEX_FILE}", id.module.folder());
+        let last = client.fetch(repository, &module_index, Freshness::Current)?;
+        let mut index = last
+            .map(|file| ModuleIndex::read(&file))
+            .transpose()?
+            .unwrap_or_default();
+        index.versions.insert(id.version.clone());
+        let index = index.to_xml(&id.module, &now.replace('T', ""));
+        store(
+            client,
+            repository,
+            &module_index,
+            &Upload::Bytes(index.as_bytes()),
+        )?;
+        Ok(repository.address_of(&folder))
+    }
+
+    /// Each file once, with its classifier and extension.
+    fn files(&self) -> Result<Vec<(Option<&str>, &str, Upload<'_>)>> {
+        let mut files = BTreeMap::new();
+        for PublishedVariant { artifact, file, .. } in &self.variants {
+            let (classifier, extension) =
+                (artifact.classifier.as_deref(), artifact.extension.as_str());
+            if let Some(other) = files
+                .insert((classifier, extension), file)
+                .filter(|other| *other != file)
+            {
+                let name = self.id.file_name(classifier, extension);
+                let problem = format!(
+                    "would be published as {name}, and so would {}",
+                    other.display()
+                );
+                return Err(Error::at(file.display(), problem));
+            }
+        }
+        Ok(files
+            .into_iter()
+            .map(|((classifier, extension), file)| (classifier, extension, Upload::File(file)))
+            .collect())
+    }
+}
+
+fn store(client: &Client, repository: &Repository, path: &str, content: &Upload) -> Result<()> {
+    client.store(repository, path, content)?;
+    for algorithm in Algorithm::ALL {
+        let checksum = match content {
+            Upload::Bytes(bytes) => algorithm.of_bytes(bytes),
+            Upload::File(file) => algorithm.of_file(file)?,
+        };
+        let path = format!("{path}.{}", algorithm.extension());
+        match client.store(repository, &path, &Upload::Bytes(checksum.as_bytes())) {
+            // Older repository managers refuse the newer checksums.
+            Err(Error::At { .. }) if repository.is_remote() && algorithm.hex_length() > 40 => {}
+            stored => stored?,
+        }
+    }
+    Ok(())
+}

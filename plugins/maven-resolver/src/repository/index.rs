@@ -1,0 +1,106 @@
+//! `maven-metadata.xml`, which lists a module's versions or names a snapshot's latest build.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use crate::files::read_document;
+use crate::model::check_path_segment;
+use crate::xml::Element;
+use crate::{Coordinates, ModuleId, Result, Version};
+
+pub(crate) const INDEX_FILE: &str = "maven-metadata.xml";
+
+fn read(path: &Path) -> Result<Element> {
+    Element::parse(&read_document(path)?, &path.to_string_lossy())
+}
+
+fn document(module: &ModuleId, version: Option<&str>, versioning: Element) -> String {
+    (Element::new("metadata")
+        .with("groupId", module.group())
+        .with("artifactId", module.name()))
+    .with("version", version)
+    .with_child(versioning)
+    .to_document("", "")
+}
+
+/// The index in a module's folder.
+#[derive(Default)]
+pub(crate) struct ModuleIndex {
+    pub(crate) versions: BTreeSet<Version>,
+}
+
+impl ModuleIndex {
+    pub(crate) fn read(path: &Path) -> Result<Self> {
+        let root = read(path)?;
+        let versions = root.list("versioning/versions").iter();
+        Ok(Self {
+            versions: versions
+                .filter_map(|entry| entry.text.parse().ok())
+                .collect(),
+        })
+    }
+
+    /// `now` is spelled `yyyyMMddHHmmss`.
+    pub(crate) fn to_xml(&self, module: &ModuleId, now: &str) -> String {
+        let release = self.versions.iter().rfind(|version| !version.is_snapshot());
+        let versions = self
+            .versions
+            .iter()
+            .map(|v| Element::leaf("version", v.as_str()));
+        let versioning = Element::new("versioning")
+            .with("latest", self.versions.last().map(Version::as_str))
+            .with("release", release.map(Version::as_str))
+            .with_list("versions", versions)
+            .with("lastUpdated", now);
+        document(module, None, versioning)
+    }
+}
+
+/// The index in a snapshot's folder.
+pub(crate) struct SnapshotIndex {
+    /// Spelled `yyyyMMdd.HHmmss`.
+    pub(crate) timestamp: String,
+    pub(crate) build: u64,
+}
+
+impl SnapshotIndex {
+    /// `None` if the snapshot's files are not stamped.
+    pub(crate) fn read(path: &Path) -> Result<Option<Self>> {
+        let root = read(path)?;
+        let timestamp = root.text_at("versioning/snapshot/timestamp");
+        let build = root
+            .text_at("versioning/snapshot/buildNumber")
+            .and_then(|n| n.parse().ok());
+        let Some((timestamp, build)) = timestamp.zip(build) else {
+            return Ok(None);
+        };
+        check_path_segment("snapshot time stamp", timestamp)?;
+        Ok(Some(Self {
+            timestamp: timestamp.to_owned(),
+            build,
+        }))
+    }
+
+    /// What takes the place of `SNAPSHOT` in file names.
+    pub(crate) fn stamp(&self) -> String {
+        format!("{}-{}", self.timestamp, self.build)
+    }
+
+    /// `files` holds the classifier and extension of each file of the build.
+    pub(crate) fn to_xml(&self, id: &Coordinates, files: &[(Option<&str>, &str)]) -> String {
+        let updated = self.timestamp.replace('.', "");
+        let value = id.version.as_str().trim_end_matches("SNAPSHOT").to_owned() + &self.stamp();
+        let entries = files.iter().map(|&(classifier, extension)| {
+            (Element::new("snapshotVersion").with("classifier", classifier))
+                .with("extension", extension)
+                .with("value", &*value)
+                .with("updated", &*updated)
+        });
+        let snapshot = (Element::new("snapshot").with("timestamp", &*self.timestamp))
+            .with("buildNumber", &*self.build.to_string());
+        let versioning = (Element::new("versioning").with_child(snapshot))
+            .with("lastUpdated", &*updated)
+            .with_list("snapshotVersions", entries);
+        document(&id.module, Some(id.version.as_str()), versioning)
+    }
+}
