@@ -7,6 +7,7 @@
 pub mod config;
 pub mod error;
 pub mod events;
+pub mod loader;
 pub mod plan;
 pub mod secrets;
 pub mod source;

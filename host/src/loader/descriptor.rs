@@ -1,0 +1,168 @@
+//! What a plugin says about itself, in properties text that is read without running its code.
+//!
+//! Unknown keys are ignored, so that a later plugin's descriptor still reads here.
+
+use std::collections::HashMap;
+use std::fmt;
+use std::str::FromStr;
+
+use java_properties::PropertiesIter;
+use semver::{Version, VersionReq};
+use serde::{Deserialize, Serialize};
+use tenon_plugin_protocol::API_VERSION;
+
+use crate::error::{Error, Result};
+
+/// A plugin's name, such as `java` or `com.example.git-version`. It is safe as a file name.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct PluginId(String);
+
+impl PluginId {
+    const LONGEST: usize = 200;
+
+    /// The whole ID.
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+
+    /// What follows the last dot.
+    pub fn last_part(&self) -> &str {
+        self.0.rsplit('.').next().unwrap_or_default()
+    }
+}
+
+impl FromStr for PluginId {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let is_part = |part: &str| {
+            part.starts_with(|c: char| c.is_ascii_alphanumeric())
+                && part
+                    .chars()
+                    .all(|c| c.is_ascii_alphanumeric() || c == '-' || c == '_')
+        };
+        if text.len() <= Self::LONGEST && text.split('.').all(is_part) {
+            return Ok(PluginId(text.to_owned()));
+        }
+        let message = format!("`{}` is not a plugin ID", text.escape_debug());
+        Err(Error::new(message).help(format!(
+            "an ID is like `com.example.git-version`: up to {} letters, digits, `-` and `_`, \
+             in parts that dots separate and that start with a letter or digit",
+            Self::LONGEST
+        )))
+    }
+}
+
+impl fmt::Display for PluginId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&self.0)
+    }
+}
+
+/// A plugin's identity and needs.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Descriptor {
+    /// The name that projects ask for.
+    pub id: PluginId,
+    /// The plugin's own version.
+    pub version: Version,
+    /// The versions of the plugin API that it works with.
+    pub api: VersionReq,
+    /// The exported symbol that leads to its root module.
+    pub implementation: String,
+    /// One line on what it does, or nothing.
+    pub description: String,
+    /// In a sidecar, the library's path from the plugin folder.
+    pub library: Option<String>,
+    /// The name of another tool's build file that this plugin can convert, such as `pom.xml`.
+    pub converts: Option<String>,
+}
+
+impl Descriptor {
+    /// Reads properties text: UTF-8, UTF-16 with a byte-order mark, or else Latin-1.
+    pub fn parse(text: &[u8]) -> Result<Self> {
+        let encoding = match std::str::from_utf8(text) {
+            Ok(_) => encoding_rs::UTF_8,
+            Err(_) => encoding_rs::WINDOWS_1252,
+        };
+        let (text, _, _) = encoding.decode(text);
+        let mut values = HashMap::new();
+        PropertiesIter::new_with_encoding(text.as_bytes(), encoding_rs::UTF_8)
+            .read_into(|key, value| {
+                values.insert(key, value.trim().to_owned());
+            })
+            .map_err(|cause| Error::new(format!("the descriptor is not readable: {cause}")))?;
+
+        let optional = |key| values.get(key).filter(|value| !value.is_empty()).cloned();
+        let required =
+            |key| optional(key).ok_or_else(|| Error::new(format!("the descriptor has no `{key}`")));
+        let invalid = |key, cause: semver::Error| {
+            let value = optional(key).unwrap_or_default();
+            Error::new(format!("the descriptor has `{key}={value}`: {cause}"))
+        };
+        Ok(Descriptor {
+            id: required("id")?.parse()?,
+            version: (required("version")?.parse()).map_err(|cause| invalid("version", cause))?,
+            api: (required("api")?.parse()).map_err(|cause| invalid("api", cause))?,
+            implementation: required("implementation")?,
+            description: optional("description").unwrap_or_default(),
+            library: optional("library"),
+            converts: optional("converts"),
+        })
+    }
+
+    /// Whether this version is among those wanted. `*` takes a pre-release too.
+    pub fn satisfies(&self, wanted: &VersionReq) -> bool {
+        *wanted == VersionReq::STAR || wanted.matches(&self.version)
+    }
+
+    /// Refuses a plugin that does not work with this host's API.
+    pub fn check_api(&self) -> Result<()> {
+        if Version::parse(API_VERSION).is_ok_and(|ours| self.api.matches(&ours)) {
+            return Ok(());
+        }
+        Err(Error::new(format!(
+            "plugin `{}` {} needs plugin API {}, but this Tenon has API {API_VERSION}",
+            self.id, self.version, self.api
+        ))
+        .help("upgrade Tenon, or use a version of the plugin that was built for this one"))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const TEXT: &str =
+        "id=a.b\nversion=1.2.3\napi=^1.0\nimplementation=entry\ndescription=caf\u{e9}\nlater=1";
+
+    #[test]
+    fn a_descriptor_reads_the_same_however_it_was_saved() {
+        let clean = Descriptor::parse(TEXT.as_bytes()).unwrap();
+        assert_eq!(clean.description, "caf\u{e9}");
+        let marked = format!("\u{feff}{}", TEXT.replace('\n', " \r\n"));
+        let saved: [Vec<u8>; 4] = [
+            marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+            marked.into_bytes(),
+            TEXT.chars().map(|c| c as u8).collect(),
+            TEXT.replace('\u{e9}', "\\u00e9").into_bytes(),
+        ];
+        for bytes in saved {
+            assert_eq!(Descriptor::parse(&bytes).unwrap(), clean);
+        }
+    }
+
+    #[test]
+    fn a_fault_names_its_key() {
+        let fault = |old, new| Descriptor::parse(TEXT.replace(old, new).as_bytes()).unwrap_err();
+        assert!(fault("api=", "x=").message().contains("no `api`"));
+        assert!(fault("1.2.3", "1.2").message().contains("`version=1.2`"));
+    }
+
+    #[test]
+    fn an_id_cannot_leave_its_folder() {
+        for text in ["", "..", "a..b", "a/b", ".a", "a.", "-a", "a b"] {
+            assert!(text.parse::<PluginId>().is_err(), "{text:?}");
+        }
+    }
+}

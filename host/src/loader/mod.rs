@@ -1,0 +1,300 @@
+//! Finds plugins by ID, loads them and calls them.
+//!
+//! Only a plugin that is asked for is loaded, and only after its version, API range and checksum
+//! have been checked from the outside. Code is loaded from an unchanging copy and never unloaded.
+//! All `unsafe` code is in `native`.
+
+mod crates;
+mod descriptor;
+mod inspect;
+mod native;
+mod place;
+mod plugin;
+mod registry;
+mod search;
+mod stamp;
+mod store;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use parking_lot::{Mutex, RwLock};
+use rustc_hash::FxHashMap;
+use semver::VersionReq;
+pub use tenon_plugin_abi::abi_stable::library::LibHeader;
+
+pub use self::crates::{Profile, build_crate};
+pub use self::descriptor::{Descriptor, PluginId};
+pub use self::place::{Contents, Offer, Origin};
+pub use self::plugin::Plugin;
+pub use self::store::unfinished_file;
+
+use self::crates::Crates;
+use self::registry::Registry;
+use self::search::{Holder, Place, Search};
+use self::store::Store;
+use crate::error::{Error, Result};
+use crate::events::Events;
+use crate::source::Span;
+
+/// A plugin that is linked into the host.
+#[derive(Clone, Copy)]
+pub struct Bundled {
+    /// Its descriptor's text.
+    pub descriptor: &'static str,
+    /// Its entry symbol.
+    pub header: &'static LibHeader,
+}
+
+/// The folders that the loader uses. All paths are absolute, and none need exist.
+#[derive(Clone, Debug)]
+pub struct Places {
+    /// The workspace's `plugin-dirs`.
+    pub workspace_dirs: Vec<PathBuf>,
+    /// Each `--plugin-dir`.
+    pub cli_dirs: Vec<PathBuf>,
+    /// Tenon's user home.
+    pub user_home: PathBuf,
+    /// The workspace's `.tenon`.
+    pub state_dir: PathBuf,
+}
+
+/// Where a requested plugin is to come from.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Source {
+    /// The search order, in one of these versions.
+    Version(VersionReq),
+    /// The crate in this folder, which the loader builds.
+    Crate(PathBuf),
+}
+
+/// A project's wish for a plugin.
+#[derive(Clone, Debug)]
+pub struct PluginRequest {
+    /// The ID, as the user wrote it.
+    pub id: String,
+    /// Where to look.
+    pub source: Source,
+    /// The `sha256:...` that the library must have.
+    pub checksum: Option<String>,
+    /// Where the user wrote it.
+    pub span: Option<Span>,
+}
+
+impl PluginRequest {
+    /// A request for any version.
+    pub fn any(id: &str) -> Self {
+        PluginRequest {
+            id: id.to_owned(),
+            source: Source::Version(VersionReq::STAR),
+            checksum: None,
+            span: None,
+        }
+    }
+}
+
+/// What the views of all workspaces in a build have in common.
+struct Shared {
+    /// The search order after a workspace's own folders.
+    places: Vec<Arc<Place>>,
+    /// The folders of every workspace.
+    workspace_dirs: Mutex<Vec<PathBuf>>,
+    store: Arc<Store>,
+    events: Events,
+    crates: Mutex<Crates>,
+    registry: Mutex<Registry>,
+}
+
+/// Requests by ID, each with its outcome.
+type Answered = FxHashMap<String, Vec<(PluginRequest, Result<Arc<Plugin>>)>>;
+
+/// One workspace's view of the plugins, for the length of one build.
+pub struct Loader {
+    shared: Arc<Shared>,
+    places: Vec<Arc<Place>>,
+    answered: RwLock<Answered>,
+}
+
+impl Loader {
+    /// A loader that has read nothing yet.
+    pub fn new(places: Places, bundled: Vec<Bundled>, events: Events, offline: bool) -> Self {
+        let folder = |origin, dir| Place::new(origin, Holder::Folder(dir));
+        let (texts, headers) = bundled
+            .iter()
+            .map(|one| (one.descriptor, one.header))
+            .unzip();
+        let host = Place::new(Origin::Bundled, Holder::Host(texts));
+        let given = places.cli_dirs.into_iter();
+        let after_workspace = given.map(|dir| folder(Origin::CommandLine, dir)).chain([
+            folder(Origin::User, user_plugins(&places.user_home)),
+            Arc::clone(&host),
+        ]);
+        let store = Arc::new(Store::new(&places.user_home, &places.state_dir));
+        let shared = Shared {
+            places: after_workspace.collect(),
+            workspace_dirs: Mutex::default(),
+            crates: Mutex::new(Crates::new(&places.state_dir, events.clone(), offline)),
+            registry: Mutex::new(Registry::new(&store, host, headers)),
+            store,
+            events,
+        };
+        Loader::view(Arc::new(shared), places.workspace_dirs)
+    }
+
+    /// The view of an included workspace with these `plugin-dirs`. It shares what is loaded.
+    pub fn for_dirs(&self, workspace_dirs: Vec<PathBuf>) -> Loader {
+        Loader::view(Arc::clone(&self.shared), workspace_dirs)
+    }
+
+    fn view(shared: Arc<Shared>, workspace_dirs: Vec<PathBuf>) -> Loader {
+        shared.workspace_dirs.lock().extend(workspace_dirs.clone());
+        let own = workspace_dirs.into_iter();
+        let own = own.map(|dir| Place::new(Origin::Workspace, Holder::Folder(dir)));
+        Loader {
+            places: own.chain(shared.places.iter().cloned()).collect(),
+            shared,
+            answered: RwLock::default(),
+        }
+    }
+
+    /// Loads the plugin that answers a request. Asking again costs one look-up.
+    pub fn load(&self, request: &PluginRequest) -> Result<Arc<Plugin>> {
+        let known = self.answered.read().get(&request.id).and_then(|answers| {
+            let mut answers = answers.iter();
+            let same = answers
+                .find(|(old, _)| old.source == request.source && old.checksum == request.checksum);
+            same.map(|(_, outcome)| outcome.clone())
+        });
+        let outcome = known.unwrap_or_else(|| {
+            let outcome = self.find_and_load(request);
+            let mut answered = self.answered.write();
+            let answers = answered.entry(request.id.clone()).or_default();
+            answers.push((request.clone(), outcome.clone()));
+            outcome
+        });
+        outcome.map_err(|error| error.at(request.span.as_ref()))
+    }
+
+    /// Loads a plugin that `applier` applies: the one in its own library, or else any version.
+    pub fn load_for(&self, applier: &Plugin, id: &str) -> Result<Arc<Plugin>> {
+        if let Some(library) = applier.library() {
+            let mut registry = self.shared.registry.lock();
+            if let Some(offer) = registry.offer_in(library, id) {
+                return registry.open(library, &offer, &VersionReq::STAR, None);
+            }
+        }
+        self.load(&PluginRequest::any(id))
+    }
+
+    fn find_and_load(&self, request: &PluginRequest) -> Result<Arc<Plugin>> {
+        let id: PluginId = request.id.parse()?;
+        let pin = request.checksum.as_deref();
+        pin.map_or(Ok(()), check_pin)?;
+        let wanted = match &request.source {
+            Source::Version(wanted) => wanted,
+            Source::Crate(dir) => return self.load_crate(&id, dir, pin),
+        };
+        let search = self.search();
+        let offer = search.choose(&id, wanted)?;
+        search.warn_of_broken_files(&self.shared.events);
+        let mut registry = self.shared.registry.lock();
+        match (&offer.library, pin) {
+            (Some(library), _) => registry.open(library, offer, wanted, pin),
+            (None, None) => registry.link(&offer.descriptor),
+            (None, Some(_)) => Err(Error::new(format!(
+                "plugin `{id}` is pinned, but only the bundled one was found"
+            ))
+            .help("install the pinned library, or remove `checksum`")),
+        }
+    }
+
+    fn load_crate(&self, id: &PluginId, dir: &Path, pin: Option<&str>) -> Result<Arc<Plugin>> {
+        let library = self.shared.crates.lock().library(dir)?;
+        let in_crate = format!("the crate in {}", dir.display());
+        let offers = self.offers_of(&library);
+        let offers = offers.map_err(|error| error.note(format!("it was built from {in_crate}")))?;
+        let Some(offer) = offers.iter().find(|offer| offer.descriptor.id == *id) else {
+            let ids = offers.iter().map(|offer| offer.descriptor.id.as_str());
+            let message = format!("{in_crate} has no plugin `{id}`");
+            return Err(Error::new(message).suggest(id.as_str(), ids));
+        };
+        let mut registry = self.shared.registry.lock();
+        registry.open(&library, offer, &VersionReq::STAR, pin)
+    }
+
+    /// Brings these crates up to date, with one run of cargo for each cargo workspace among them.
+    /// A failure is reported when its crate is loaded.
+    pub fn prepare_crates(&self, dirs: &[PathBuf]) {
+        self.shared.crates.lock().prepare(dirs);
+    }
+
+    /// Every plugin loaded so far, through any view, in the order of loading.
+    pub fn loaded(&self) -> Vec<Arc<Plugin>> {
+        self.shared.registry.lock().plugins.clone()
+    }
+
+    /// The folders and files where a change could give the next build other plugins.
+    pub fn watched_paths(&self) -> Vec<PathBuf> {
+        let mut paths = self.shared.workspace_dirs.lock().clone();
+        for place in &self.shared.places {
+            if let Holder::Folder(dir) = &place.holder {
+                paths.push(dir.clone());
+            }
+        }
+        let loaded = self.loaded();
+        let crates = self.shared.crates.lock();
+        let libraries = loaded.iter().filter_map(|plugin| plugin.library());
+        paths.extend(
+            libraries
+                .filter(|path| !crates.owns(path))
+                .map(Path::to_owned),
+        );
+        paths.extend(crates.sources().cloned());
+        paths.sort();
+        paths.dedup();
+        paths
+    }
+
+    /// What each place holds, in search order. No plugin's code runs.
+    pub fn list(&self) -> Vec<(Origin, &Contents)> {
+        let places = self.places.iter();
+        let read = places.map(|place| (place.origin, place.contents(&self.shared.store)));
+        read.collect()
+    }
+
+    /// The offer that a request for any version of `id` would get. No plugin's code runs.
+    pub fn choice(&self, id: &PluginId) -> Result<&Offer> {
+        self.search().choose(id, &VersionReq::STAR)
+    }
+
+    /// The plugins that a library describes. No plugin's code runs.
+    pub fn offers_of(&self, library: &Path) -> Result<Vec<Offer>> {
+        place::embedded(library, &self.shared.store)
+    }
+
+    /// A library's checksum, as a project pins it.
+    pub fn checksum(&self, library: &Path) -> Result<String> {
+        self.shared.store.checksum(library)
+    }
+
+    fn search(&self) -> Search<'_> {
+        Search {
+            places: &self.places,
+            store: &self.shared.store,
+        }
+    }
+}
+
+/// The folder of the plugins that all of a user's builds can use.
+pub fn user_plugins(user_home: &Path) -> PathBuf {
+    user_home.join("plugins")
+}
+
+fn check_pin(pin: &str) -> Result<()> {
+    match pin.strip_prefix("sha256:") {
+        Some(hex) if hex.len() == 64 && hex.bytes().all(|byte| byte.is_ascii_hexdigit()) => Ok(()),
+        _ => Err(Error::new(format!("`{pin}` is not a checksum")).help(
+            "write `sha256:` and 64 hexadecimal digits, as `tenon plugin list --json` shows them",
+        )),
+    }
+}

@@ -1,0 +1,178 @@
+//! Chooses the plugin that answers a request, or explains why none does.
+//!
+//! The first place with a version that the request allows decides. There the highest version that
+//! works with this host's API wins.
+
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
+
+use semver::VersionReq;
+
+use super::descriptor::{Descriptor, PluginId};
+use super::place::{Contents, Offer, Origin};
+use super::store::Store;
+use crate::error::{Error, Result};
+use crate::events::{Event, Events};
+use crate::suggest;
+
+/// A place in the search order. It is read once, when a search first reaches it.
+pub(super) struct Place {
+    pub(super) origin: Origin,
+    pub(super) holder: Holder,
+    contents: OnceLock<Contents>,
+    has_warned: AtomicBool,
+}
+
+pub(super) enum Holder {
+    Folder(PathBuf),
+    /// The host, with its plugins' descriptors.
+    Host(Vec<&'static str>),
+}
+
+impl Place {
+    pub(super) fn new(origin: Origin, holder: Holder) -> Arc<Place> {
+        Arc::new(Place {
+            origin,
+            holder,
+            contents: OnceLock::new(),
+            has_warned: AtomicBool::new(false),
+        })
+    }
+
+    pub(super) fn contents(&self, store: &Store) -> &Contents {
+        self.contents.get_or_init(|| match &self.holder {
+            Holder::Folder(dir) => Contents::of_folder(dir, store),
+            Holder::Host(texts) => of_host(texts, store),
+        })
+    }
+}
+
+fn of_host(texts: &[&str], store: &Store) -> Contents {
+    let parse = || -> Result<Vec<Descriptor>> {
+        let texts = texts.iter().map(|text| text.trim_matches('\0').as_bytes());
+        texts.map(Descriptor::parse).collect()
+    };
+    // The parser takes a millisecond to start, which is much of a build that has nothing to do.
+    let descriptors = store.remember_of_host("bundled", |_| parse());
+    let mut contents = Contents::default();
+    match descriptors.or_else(|_| parse()) {
+        Ok(descriptors) => contents
+            .offers
+            .extend(descriptors.into_iter().map(|descriptor| Offer {
+                descriptor,
+                library: None,
+                sidecar: None,
+            })),
+        Err(error) => contents.broken.push(error.context("a bundled plugin")),
+    }
+    contents
+}
+
+/// A search through some places.
+pub(super) struct Search<'a> {
+    pub(super) places: &'a [Arc<Place>],
+    pub(super) store: &'a Store,
+}
+
+impl<'a> Search<'a> {
+    fn contents(&self) -> impl Iterator<Item = &'a Contents> {
+        self.places.iter().map(|place| place.contents(self.store))
+    }
+
+    pub(super) fn choose(&self, id: &PluginId, wanted: &VersionReq) -> Result<&'a Offer> {
+        for contents in self.contents() {
+            if let Some(offer) = best(&contents.offers, id, wanted, self.store)? {
+                return Ok(offer);
+            }
+        }
+        Err(self.explain_absence(id, wanted))
+    }
+
+    /// Warns once of each broken file met so far: it may be the plugin that was meant to win.
+    pub(super) fn warn_of_broken_files(&self, events: &Events) {
+        for place in self.places {
+            if let Some(contents) = place.contents.get()
+                && !place.has_warned.swap(true, Ordering::Relaxed)
+            {
+                for error in &contents.broken {
+                    events.send(Event::Warning(error));
+                }
+            }
+        }
+    }
+
+    fn explain_absence(&self, id: &PluginId, wanted: &VersionReq) -> Error {
+        let offers = || self.contents().flat_map(|contents| &contents.offers);
+        let mut others = offers()
+            .filter(|offer| offer.descriptor.id == *id)
+            .peekable();
+        let mut error = if others.peek().is_some() {
+            let message = format!("no version of plugin `{id}` matches `{wanted}`");
+            let error = others.fold(Error::new(message), |error, offer| {
+                let version = &offer.descriptor.version;
+                error.note(format!("found {version} in {}", offer.location()))
+            });
+            error.help("change the requirement, or install a version that matches it")
+        } else {
+            let ids = offers().map(|offer| offer.descriptor.id.as_str());
+            let near = suggest::near(id.as_str(), ids);
+            let error = Error::new(format!("unknown plugin `{id}`"));
+            match near.is_empty() {
+                true => error.help(
+                    "copy its library into one of these folders, or run `tenon plugin install`",
+                ),
+                false => error.suggest(id.as_str(), near),
+            }
+        };
+        for place in self.places {
+            error = error.note(match &place.holder {
+                Holder::Folder(dir) => format!("searched {}", dir.display()),
+                Holder::Host(_) => {
+                    let offers = place.contents(self.store).offers.iter();
+                    let ids = suggest::quoted(offers.map(|offer| offer.descriptor.id.as_str()));
+                    format!("searched the bundled plugins: {ids}")
+                }
+            });
+        }
+        let broken = self.contents().flat_map(|contents| &contents.broken);
+        broken.fold(error, |error, file| error.note(file.message()))
+    }
+}
+
+/// The winner among one place's offers, if it has any that match.
+pub(super) fn best<'a>(
+    offers: &'a [Offer],
+    id: &PluginId,
+    wanted: &VersionReq,
+    store: &Store,
+) -> Result<Option<&'a Offer>> {
+    let matches = |offer: &&Offer| offer.descriptor.id == *id && offer.descriptor.satisfies(wanted);
+    let rank = |offer: &'a Offer| {
+        (
+            offer.descriptor.check_api().is_ok(),
+            &offer.descriptor.version,
+        )
+    };
+    let matching = || offers.iter().filter(matches);
+    let Some(winner) = matching().rev().max_by_key(|offer| rank(offer)) else {
+        return Ok(None);
+    };
+    let usable = winner.descriptor.check_api();
+    usable.map_err(|error| error.note(format!("it is in {}", winner.location())))?;
+    for rival in matching().filter(|rival| rank(rival) == rank(winner)) {
+        if let (Some(one), Some(other)) = (&winner.library, &rival.library)
+            && one != other
+            && store.hash(one)? != store.hash(other)?
+        {
+            let version = &winner.descriptor.version;
+            return Err(Error::new(format!(
+                "two different libraries hold plugin `{id}` {version}"
+            ))
+            .note(format!("one is {}", one.display()))
+            .note(format!("the other is {}", other.display()))
+            .help("remove one of them"));
+        }
+    }
+    Ok(Some(winner))
+}
