@@ -4,11 +4,13 @@
 //! A build flows through `config`, `loader`, `model`, `plan` and `execute`, each of which imports
 //! only those before it. They send [`events`] that `report` words, and `cli` ties them together.
 
+pub mod cli;
 pub mod config;
 pub mod error;
 pub mod events;
 pub mod loader;
 pub mod plan;
+pub mod report;
 pub mod secrets;
 pub mod source;
 pub mod suggest;

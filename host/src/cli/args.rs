@@ -1,0 +1,36 @@
+//! The commands.
+
+use clap::{Parser, Subcommand};
+
+use super::options::Options;
+use super::properties;
+
+/// A native build host with Gradle's plugin model.
+#[derive(Debug, Parser)]
+#[command(
+    name = "tenon",
+    version,
+    args_override_self = true,
+    max_term_width = 100,
+    override_usage = "tenon [OPTIONS] [TASK [--TASK-OPTION [VALUE]]...]... [-- ARGUMENT...]\n       \
+                      tenon [OPTIONS] COMMAND",
+    after_help = "A bare task name selects the task in the current project and all below it, and \
+                  `:app:jar` selects one.\nNames may be shortened: `aR` is `assembleRelease`. \
+                  A task with a command's name is reached by its path, as in `:tasks`."
+)]
+pub(super) struct Arguments {
+    #[command(flatten)]
+    pub options: Options,
+    #[command(subcommand)]
+    pub command: Option<Command>,
+}
+
+#[derive(Debug, Subcommand)]
+pub(super) enum Command {
+    /// Show the tree of projects
+    Projects,
+    /// Show a project's properties, and where each value came from
+    Properties(properties::Args),
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+}

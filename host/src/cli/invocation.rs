@@ -1,0 +1,153 @@
+//! What a build or a command is given, and what it gives back.
+
+use std::path::{self, PathBuf};
+use std::process::ExitCode;
+use std::sync::Arc;
+use std::time::Instant;
+
+use super::options::Options;
+use super::task_words::TaskArg;
+use crate::config::{Overrides, Settings, Workspace, normalize};
+use crate::error::{Error, Result};
+use crate::events::{Event, Events, Listener, Phase};
+use crate::report::{Console, Profiler};
+
+/// How the process ends.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Exit {
+    /// All went well.
+    Success = 0,
+    /// A task failed.
+    TaskFailed = 1,
+    /// The usage or the configuration is wrong, and nothing ran.
+    Rejected = 2,
+    /// The user stopped the build.
+    Interrupted = 130,
+}
+
+impl From<Exit> for ExitCode {
+    fn from(exit: Exit) -> Self {
+        ExitCode::from(exit as u8)
+    }
+}
+
+/// What is known before any workspace is read.
+#[derive(Clone)]
+pub struct Session {
+    /// When the command started.
+    pub started: Instant,
+    /// Its options.
+    pub options: Options,
+    /// The absolute folder that it starts in.
+    pub start_dir: PathBuf,
+    /// The `-P` options, the environment and the user home.
+    pub overrides: Overrides,
+    /// Where it prints.
+    pub console: Console,
+}
+
+/// One build, or one command on a workspace.
+pub struct Invocation {
+    /// When it started.
+    pub started: Instant,
+    /// The command line's options.
+    pub options: Options,
+    /// The tasks that were named; none means the default tasks.
+    pub tasks: Vec<TaskArg>,
+    /// The projects.
+    pub workspace: Arc<Workspace>,
+    /// The host's settings.
+    pub settings: Settings,
+    /// Read by the console, and by the profiler if there is one.
+    pub events: Events,
+    /// Where a command prints its result.
+    pub console: Console,
+}
+
+impl Session {
+    pub(super) fn new(started: Instant, options: Options, console: Console) -> Result<Self> {
+        let dir = options.project_dir.as_deref().unwrap_or(".".as_ref());
+        let start_dir = path::absolute(dir).map_err(|cause| Error::io("find", dir, cause))?;
+        let env = std::env::vars_os().filter_map(|(name, value)| {
+            Some((name.into_string().ok()?, value.into_string().ok()?))
+        });
+        let overrides = Overrides {
+            properties: options.properties.clone(),
+            user_home: user_home()?,
+            env: env.collect(),
+        };
+        // An error in the workspace's files is shown before its settings can be known.
+        console.set_mode(Settings::load(&options.settings(), &overrides, None)?.console);
+        Ok(Session {
+            started,
+            options,
+            start_dir,
+            overrides,
+            console,
+        })
+    }
+
+    /// The settings, with those of the workspace if there is one.
+    pub fn settings(&self, workspace: Option<&Workspace>) -> Result<Settings> {
+        Settings::load(&self.options.settings(), &self.overrides, workspace)
+    }
+
+    /// Reads the workspace and the settings afresh, and begins the first phase.
+    pub fn open(&self, tasks: Vec<TaskArg>) -> Result<Invocation> {
+        let workspace = Workspace::discover(&self.start_dir, &self.overrides)?;
+        let settings = self.settings(Some(&workspace))?;
+        self.console.set_mode(settings.console);
+        let mut listeners: Vec<Arc<dyn Listener>> = vec![Arc::new(self.console.clone())];
+        if self.options.profile {
+            let root = &workspace.members[0];
+            let names: Vec<_> = tasks.iter().map(|task| task.name.as_str()).collect();
+            let title = format!("{}: tenon {}", root.name, names.join(" "));
+            let dir = root.build_dir.join("reports/profile");
+            let profiler = Profiler::new(&title, self.started, dir, self.console.clone());
+            listeners.push(Arc::new(profiler));
+        }
+        let events = Events::new(listeners);
+        events.send(Event::Phase(Phase::Initialize));
+        Ok(Invocation {
+            started: self.started,
+            options: self.options.clone(),
+            tasks,
+            workspace: Arc::new(workspace),
+            settings,
+            events,
+            console: self.console.clone(),
+        })
+    }
+}
+
+impl Invocation {
+    /// The index of the project that a command's argument names, or else of the current one. A
+    /// path without a leading colon starts at the current project.
+    pub fn project(&self, path: Option<&str>) -> Result<usize> {
+        let workspace = &self.workspace;
+        let Some(path) = path else {
+            return Ok(workspace.current);
+        };
+        let current = workspace.members[workspace.current]
+            .path
+            .trim_end_matches(':');
+        let absolute = match path.strip_prefix(':') {
+            Some(_) => path.to_owned(),
+            None => format!("{current}:{path}"),
+        };
+        workspace.resolve(0, &absolute).ok_or_else(|| {
+            let paths = workspace.members.iter().map(|member| &member.path);
+            Error::new(format!("there is no project `{absolute}`")).suggest(&absolute, paths)
+        })
+    }
+}
+
+fn user_home() -> Result<PathBuf> {
+    let given = std::env::var_os("TENON_HOME").filter(|dir| !dir.is_empty());
+    let dir = given
+        .map(PathBuf::from)
+        .or_else(|| Some(std::env::home_dir()?.join(".tenon")));
+    let dir = dir.ok_or_else(|| Error::new("there is no home folder").help("set TENON_HOME"))?;
+    let absolute = path::absolute(&dir).map_err(|cause| Error::io("find", &dir, cause))?;
+    Ok(normalize(&absolute))
+}

@@ -1,0 +1,73 @@
+//! The command line: parses it, sets up the console and the logs, and starts a build or a command.
+
+mod args;
+mod invocation;
+mod logging;
+mod options;
+mod projects;
+mod properties;
+mod task_words;
+
+use std::time::Instant;
+
+use clap::CommandFactory;
+
+use self::args::{Arguments, Command};
+pub use self::invocation::{Exit, Invocation, Session};
+pub use self::options::Options;
+pub use self::task_words::{TaskArg, TaskOption};
+use crate::error::{Error, Result};
+use crate::report::{Console, Stream};
+
+/// Does what the process's arguments ask.
+pub fn main() -> Exit {
+    let started = Instant::now();
+    let (arguments, tasks) = match task_words::parse::<Arguments>(std::env::args_os()) {
+        Ok(parsed) => parsed,
+        Err(usage) => {
+            let _ = usage.print();
+            return if usage.use_stderr() {
+                Exit::Rejected
+            } else {
+                Exit::Success
+            };
+        }
+    };
+    let Arguments { options, command } = arguments;
+    // A command's standard output holds its result and nothing else.
+    let stream = command.as_ref().map_or(Stream::Out, |_| Stream::Err);
+    let console = Console::new(stream, options.verbosity());
+    let session = Session::new(started, options, console.clone());
+    let exit = session.and_then(|session| {
+        logging::install(&session)?;
+        dispatch(&session, command, tasks)
+    });
+    let exit = exit.unwrap_or_else(|error| {
+        console.error(&error);
+        Exit::Rejected
+    });
+    console.finish();
+    exit
+}
+
+fn dispatch(session: &Session, command: Option<Command>, tasks: Vec<TaskArg>) -> Result<Exit> {
+    let Some(command) = command else {
+        if session.options.json {
+            return Err(Error::new(
+                "`--json` is for reports such as `tenon tasks`, not builds",
+            ));
+        }
+        let _invocation = session.open(tasks)?;
+        return Err(Error::new("this host cannot run tasks"));
+    };
+    match command {
+        Command::Projects => projects::run(&session.open(tasks)?)?,
+        Command::Properties(args) => properties::run(&session.open(tasks)?, &args)?,
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "tenon", &mut script);
+            session.console.print(&String::from_utf8_lossy(&script))?;
+        }
+    }
+    Ok(Exit::Success)
+}

@@ -1,0 +1,372 @@
+//! The plain and the rich console.
+//!
+//! One lock orders everything, so a task's line and its output stay in one piece. Listeners only
+//! append to a buffer; a thread of the console's own writes it out and draws the live lines.
+
+use std::io::ErrorKind;
+use std::sync::Arc;
+use std::thread;
+use std::time::Duration;
+
+use annotate_snippets::Level;
+use parking_lot::{Condvar, Mutex, MutexGuard};
+
+use super::diagnostic::render;
+use super::progress::Progress;
+use super::screen::{Screen, Stream};
+use super::style::{BAD, BOLD, CAUTION, DIM, GOOD, Painter};
+use super::words;
+use crate::config::ConsoleMode;
+use crate::error::{Error, Result};
+use crate::events::{CacheCounts, Event, Listener, Outcome, TaskEnd, TaskId, Traffic};
+use crate::secrets;
+
+/// The longest that a line waits in the buffer, and the time between frames.
+const FRAME: Duration = Duration::from_millis(50);
+
+/// How much the console says.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Verbosity {
+    /// Only the tasks' own output, and errors.
+    Quiet,
+    /// Also the tasks' outcomes, warnings and the result.
+    Normal,
+    /// Also why each task ran, and what the caches did.
+    Detailed,
+}
+
+/// All that Tenon prints goes through its one console. A clone is the same console.
+#[derive(Clone)]
+pub struct Console(Arc<Shared>);
+
+struct Shared {
+    state: Mutex<State>,
+    wake: Condvar,
+}
+
+struct State {
+    screen: Screen,
+    progress: Progress,
+    verbosity: Verbosity,
+    mode: ConsoleMode,
+    is_rich: bool,
+    painter: Painter,
+    /// The task whose process has the terminal.
+    interactive: Option<TaskId>,
+    writer: Writer,
+}
+
+#[derive(PartialEq)]
+enum Writer {
+    Absent,
+    Asleep,
+    Awake,
+}
+
+impl Console {
+    /// A console that shows builds on `stream`. Errors and logs always go to standard error.
+    pub fn new(stream: Stream, verbosity: Verbosity) -> Self {
+        let state = Mutex::new(State {
+            screen: Screen::new(stream),
+            progress: Progress::default(),
+            verbosity,
+            mode: ConsoleMode::Plain,
+            is_rich: false,
+            painter: Painter::default(),
+            interactive: None,
+            writer: Writer::Absent,
+        });
+        let wake = Condvar::new();
+        Console(Arc::new(Shared { state, wake }))
+    }
+
+    /// Chooses between plain and rich. A new console is plain.
+    pub fn set_mode(&self, mode: ConsoleMode) {
+        let mut state = self.0.state.lock();
+        state.mode = mode;
+        state.is_rich = state.is_rich_on(state.screen.stream);
+        state.painter = state.painter_for(state.screen.stream);
+    }
+
+    /// How to colour text for this stream.
+    pub fn painter(&self, stream: Stream) -> Painter {
+        self.0.state.lock().painter_for(stream)
+    }
+
+    /// Shows an error.
+    pub fn error(&self, error: &Error) {
+        self.0.state.lock().diagnose(Level::ERROR, error);
+    }
+
+    /// Prints a line on standard error, however quiet the console is.
+    pub fn log(&self, line: &str) {
+        let line = format!("{}\n", secrets::redact(line));
+        self.0.state.lock().screen.print_aside(&line);
+    }
+
+    /// Prints a command's result on standard output, without secrets.
+    pub fn print(&self, text: &str) -> Result<()> {
+        self.write_result(&secrets::redact(text))
+    }
+
+    /// Prints a command's result as JSON, without secrets in its strings.
+    pub fn print_json(&self, mut json: serde_json::Value) -> Result<()> {
+        redact_json(&mut json);
+        self.write_result(&format!("{json:#}\n"))
+    }
+
+    fn write_result(&self, text: &str) -> Result<()> {
+        let mut state = self.0.state.lock();
+        state.settle();
+        match Stream::Out.write(text.as_bytes()) {
+            Err(cause) if cause.kind() != ErrorKind::BrokenPipe => {
+                Err(Error::new(format!("cannot write the output: {cause}")))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Writes all that is buffered and removes the live lines. Call it before the process ends.
+    pub fn finish(&self) {
+        self.0.state.lock().settle();
+    }
+
+    fn wake_writer(&self, state: &mut State) {
+        match state.writer {
+            Writer::Awake => return,
+            Writer::Asleep => drop(self.0.wake.notify_one()),
+            Writer::Absent => {
+                let shared = Arc::clone(&self.0);
+                let thread = thread::Builder::new().name("console".to_owned());
+                if thread.spawn(move || shared.keep_writing()).is_err() {
+                    return state.screen.clear();
+                }
+            }
+        }
+        state.writer = Writer::Awake;
+    }
+}
+
+impl Listener for Console {
+    fn on(&self, event: &Event<'_>) {
+        let mut state = self.0.state.lock();
+        state.progress.note(event);
+        state.show(event);
+        if state.needs_frame() {
+            self.wake_writer(&mut state);
+        }
+    }
+}
+
+impl Shared {
+    fn keep_writing(&self) {
+        let mut state = self.state.lock();
+        loop {
+            MutexGuard::unlocked(&mut state, || thread::sleep(FRAME));
+            state.draw_frame();
+            while !state.needs_frame() {
+                state.writer = Writer::Asleep;
+                self.wake.wait(&mut state);
+            }
+        }
+    }
+}
+
+impl State {
+    fn is_rich_on(&self, stream: Stream) -> bool {
+        self.mode == ConsoleMode::Rich || (self.mode == ConsoleMode::Auto && stream.is_terminal())
+    }
+
+    fn painter_for(&self, stream: Stream) -> Painter {
+        let allowed = std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
+        let enabled = allowed && self.is_rich_on(stream);
+        Painter { enabled }
+    }
+
+    fn is_quiet(&self) -> bool {
+        self.verbosity == Verbosity::Quiet
+    }
+
+    fn is_live(&self) -> bool {
+        self.is_rich && !self.is_quiet() && self.progress.is_active()
+    }
+
+    fn needs_frame(&self) -> bool {
+        self.is_live() || self.screen.has_unwritten()
+    }
+
+    fn draw_frame(&mut self) {
+        let live = || self.progress.lines(self.screen.stream.size(), self.painter);
+        let live = self.is_live().then(live);
+        self.screen.draw(&live.unwrap_or_default());
+    }
+
+    fn settle(&mut self) {
+        self.progress = Progress::default();
+        if self.is_rich {
+            self.screen.end_line();
+        }
+        self.screen.clear();
+    }
+
+    fn diagnose(&mut self, level: Level<'static>, error: &Error) {
+        let text = render(level, error, self.painter_for(Stream::Err));
+        self.screen.print_aside(&text);
+    }
+
+    fn warn(&mut self, warning: &Error) {
+        if !self.is_quiet() {
+            self.diagnose(Level::WARNING, warning);
+        }
+    }
+
+    fn show(&mut self, event: &Event<'_>) {
+        match *event {
+            Event::Notice(text) if !self.is_quiet() => {
+                self.screen.print_aside(&(words::message(text) + "\n"));
+            }
+            Event::Printed(text) => self.screen.print(secrets::redact(text).as_bytes()),
+            Event::Warning(warning) => self.warn(warning),
+            Event::TaskInteractive(task, output) => {
+                if self.interactive != Some(task) {
+                    self.header(task, Outcome::Executed);
+                }
+                self.screen.print(&words::output(output));
+                self.screen.hold();
+                self.interactive = Some(task);
+            }
+            Event::TaskFinished(task, end) => self.task_finished(task, &end),
+            Event::BuildFinished {
+                elapsed,
+                failures,
+                interrupted,
+            } => self.build_finished(elapsed, failures, interrupted),
+            _ => {}
+        }
+    }
+
+    fn header_line(&self, task: TaskId, outcome: Outcome) -> String {
+        let (path, painter) = (self.progress.path(task), self.painter);
+        let title = painter.paint(BOLD, format_args!("> Task {path}"));
+        let style = if outcome == Outcome::Failed { BAD } else { DIM };
+        match words::label(outcome) {
+            Some(label) => title + " " + &painter.paint(style, label),
+            None => title,
+        }
+    }
+
+    fn header(&mut self, task: TaskId, outcome: Outcome) {
+        if self.is_quiet() {
+            self.screen.end_line();
+        } else {
+            self.screen.print_line(&self.header_line(task, outcome));
+        }
+    }
+
+    fn task_finished(&mut self, task: TaskId, end: &TaskEnd<'_>) {
+        let failed = end.outcome == Outcome::Failed;
+        if self.interactive.take_if(|owner| *owner == task).is_some() {
+            let mut tail = words::output(end.output).into_owned();
+            if !self.is_quiet() {
+                // Nobody knows whether the process ended its last line.
+                tail.push(b'\n');
+                if failed {
+                    tail.extend((self.header_line(task, end.outcome) + "\n").as_bytes());
+                }
+            }
+            self.screen.release(&tail);
+        } else {
+            let is_notable = failed || !end.warnings.is_empty();
+            let lists_all = !self.is_rich || self.verbosity == Verbosity::Detailed;
+            if !end.output.is_empty() || (!self.is_quiet() && (lists_all || is_notable)) {
+                self.header(task, end.outcome);
+                self.screen.print(&words::output(end.output));
+            }
+            if !self.is_quiet() {
+                self.screen.end_line();
+            }
+        }
+        for warning in end.warnings {
+            self.warn(warning);
+        }
+        if self.verbosity == Verbosity::Detailed {
+            for reason in end.reasons {
+                let line = format!("{} is not up to date: {reason}", self.progress.path(task));
+                self.screen.print_aside(&(words::message(&line) + "\n"));
+            }
+        }
+    }
+
+    fn build_finished(&mut self, elapsed: Duration, failures: &[Error], interrupted: bool) {
+        let progress = std::mem::take(&mut self.progress);
+        if self.interactive.take().is_some() {
+            self.screen.release(b"");
+        }
+        if !failures.is_empty() {
+            self.screen.end_line();
+        }
+        for (index, failure) in failures.iter().enumerate() {
+            if index > 0 || (!progress.outcomes.is_empty() && !self.is_quiet()) {
+                self.screen.print_aside("\n");
+            }
+            self.diagnose(Level::ERROR, failure);
+        }
+        if !self.is_quiet() {
+            if !failures.is_empty() {
+                self.screen.print_aside("\n");
+            }
+            let result = match (interrupted, failures) {
+                (true, _) => self.painter.paint(CAUTION, "BUILD INTERRUPTED"),
+                (false, []) => self.painter.paint(GOOD, "BUILD SUCCESSFUL"),
+                (false, _) => self.painter.paint(BAD, "BUILD FAILED"),
+            };
+            let time = words::duration(elapsed);
+            self.screen.print_line(&format!("{result} in {time}"));
+            self.summarize(&progress);
+        }
+        self.settle();
+    }
+
+    fn summarize(&mut self, progress: &Progress) {
+        let detailed = self.verbosity == Verbosity::Detailed;
+        if (self.is_rich || detailed) && !progress.outcomes.is_empty() {
+            self.screen.print_line(&words::tally(&progress.outcomes));
+        }
+        let counts = progress.caches.unwrap_or_default();
+        let local = Some(("Build cache", counts.local)).filter(|_| detailed);
+        for (name, traffic) in local.into_iter().chain([("Remote cache", counts.remote)]) {
+            if traffic != Traffic::default() {
+                let (hits, misses, stored) = (traffic.hits, traffic.misses, traffic.stored);
+                let line = format!("{name}: {hits} found, {misses} missed, {stored} stored");
+                self.screen.print_line(&line);
+            }
+        }
+        if let Some(line) = network_line(&counts) {
+            self.screen.print_line(&line);
+        }
+    }
+}
+
+fn network_line(counts: &CacheCounts) -> Option<String> {
+    let (down, up) = (words::size(counts.downloaded), words::size(counts.uploaded));
+    let moved = format!("{down} downloaded, {up} uploaded");
+    match counts.executed_remotely as usize {
+        0 => (counts.downloaded + counts.uploaded > 0).then(|| format!("Remote: {moved}")),
+        tasks => Some(format!(
+            "Remote: {} executed, {moved}",
+            words::count(tasks, "task")
+        )),
+    }
+}
+
+/// Redacts strings one by one, since a mask in the finished text could break its syntax.
+fn redact_json(json: &mut serde_json::Value) {
+    match json {
+        serde_json::Value::String(text) if secrets::found_in(text) => {
+            *text = secrets::redact(text).into_owned();
+        }
+        serde_json::Value::Array(items) => items.iter_mut().for_each(redact_json),
+        serde_json::Value::Object(fields) => fields.values_mut().for_each(redact_json),
+        _ => {}
+    }
+}

@@ -1,0 +1,16 @@
+//! Words a build's events for people: the console and the profile.
+//!
+//! Every text from a project, a plugin or a process is redacted here before it is shown or saved.
+
+mod console;
+mod diagnostic;
+mod profile;
+mod progress;
+mod screen;
+pub mod style;
+pub mod tree;
+pub mod words;
+
+pub use console::{Console, Verbosity};
+pub use profile::Profiler;
+pub use screen::Stream;

@@ -1,0 +1,133 @@
+//! How times, sizes, counts, paths and outcomes are written.
+
+use std::borrow::Cow;
+use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
+use std::time::Duration;
+
+use crate::events::Outcome;
+use crate::secrets;
+
+static CURRENT_DIR: LazyLock<Option<PathBuf>> = LazyLock::new(|| {
+    let dir = std::env::current_dir().ok();
+    dir.filter(|dir| dir.parent().is_some())
+});
+
+/// `14ms`, `2.5s`, `42s` or `3m 7s`.
+pub fn duration(time: Duration) -> String {
+    match time.as_secs() {
+        0 => format!("{}ms", time.as_millis()),
+        seconds @ 1..10 => format!("{seconds}.{}s", time.subsec_millis() / 100),
+        seconds @ 10..60 => format!("{seconds}s"),
+        seconds => format!("{}m {}s", seconds / 60, seconds % 60),
+    }
+}
+
+/// `512 B` or `1.5 MiB`.
+pub fn size(bytes: u64) -> String {
+    let units = ["B", "KiB", "MiB", "GiB", "TiB", "PiB", "EiB"];
+    match bytes.checked_ilog(1024).unwrap_or(0) {
+        0 => format!("{bytes} B"),
+        power => {
+            let number = bytes as f64 / 1024u64.pow(power) as f64;
+            format!("{number:.1} {}", units[power as usize])
+        }
+    }
+}
+
+/// `1 task` or `3 tasks`.
+pub fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+/// What follows a task's path on the console; nothing if it ran and succeeded.
+pub fn label(outcome: Outcome) -> Option<&'static str> {
+    match outcome {
+        Outcome::Executed => None,
+        Outcome::UpToDate => Some("UP-TO-DATE"),
+        Outcome::FromCache => Some("FROM-CACHE"),
+        Outcome::NoSource => Some("NO-SOURCE"),
+        Outcome::Skipped => Some("SKIPPED"),
+        Outcome::Failed => Some("FAILED"),
+    }
+}
+
+/// `5 tasks: 2 executed, 3 up to date`.
+pub fn tally(outcomes: &[Outcome]) -> String {
+    let kinds = [
+        (Outcome::Executed, "executed"),
+        (Outcome::Failed, "failed"),
+        (Outcome::FromCache, "from cache"),
+        (Outcome::UpToDate, "up to date"),
+        (Outcome::NoSource, "without sources"),
+        (Outcome::Skipped, "skipped"),
+    ];
+    let parts = kinds.iter().filter_map(|(kind, words)| {
+        let number = outcomes.iter().filter(|outcome| *outcome == kind).count();
+        (number > 0).then(|| format!("{number} {words}"))
+    });
+    let parts: Vec<_> = parts.collect();
+    let colon = if parts.is_empty() { "" } else { ": " };
+    count(outcomes.len(), "task") + colon + &parts.join(", ")
+}
+
+/// An absolute path as seen from the current folder, if it is near.
+pub fn path(path: &Path) -> String {
+    let bases = CURRENT_DIR.iter().flat_map(|dir| dir.ancestors());
+    let bases = bases.take(4).filter(|base| base.iter().count() > 2);
+    let relative = bases.enumerate().find_map(|(up, base)| {
+        let rest = path.strip_prefix(base).ok()?;
+        Some(format!("{}{}", "../".repeat(up), rest.display()))
+    });
+    match relative {
+        Some(text) if text.is_empty() => ".".to_owned(),
+        Some(text) => text,
+        None => path.display().to_string(),
+    }
+}
+
+/// A message without secrets, and with the paths below the current folder made relative.
+pub fn message(text: &str) -> String {
+    let text = secrets::redact(text);
+    let Some(dir) = &*CURRENT_DIR else {
+        return text.into_owned();
+    };
+    let prefix = format!("{}/", dir.display());
+    let (mut short, mut copied) = (String::new(), 0);
+    for (at, _) in text.match_indices(&prefix) {
+        let is_gap = |c: char| c.is_whitespace() || "`'\"(".contains(c);
+        let starts_word = text[..at].chars().next_back().is_none_or(is_gap);
+        if starts_word && !text[at + prefix.len()..].chars().next().is_none_or(is_gap) {
+            short.push_str(&text[copied..at]);
+            copied = at + prefix.len();
+        }
+    }
+    short + &text[copied..]
+}
+
+/// A process's output without secrets. Bytes that are not UTF-8 stay as they are.
+pub fn output(bytes: &[u8]) -> Cow<'_, [u8]> {
+    let mut chunks = bytes.utf8_chunks();
+    if !chunks.any(|chunk| secrets::found_in(chunk.valid())) {
+        return Cow::Borrowed(bytes);
+    }
+    let mut redacted = Vec::with_capacity(bytes.len());
+    for chunk in bytes.utf8_chunks() {
+        redacted.extend(secrets::redact(chunk.valid()).as_bytes());
+        redacted.extend(chunk.invalid());
+    }
+    Cow::Owned(redacted)
+}
+
+/// `text` on one line, with control characters written as escapes.
+pub fn one_line(text: &str) -> String {
+    let mut line = String::with_capacity(text.len());
+    for c in secrets::redact(text).chars() {
+        if c.is_control() {
+            line.extend(c.escape_default());
+        } else {
+            line.push(c);
+        }
+    }
+    line
+}
