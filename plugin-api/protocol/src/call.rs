@@ -71,7 +71,7 @@ pub struct Failure {
     /// For a panic, its `file:line:column`.
     pub panic: Option<String>,
     /// The property at fault, so that the host can show where it was set.
-    pub slot: Option<Slot>,
+    pub slot: Option<Box<Slot>>,
     /// Set by the host on its own failures and passed back, so that it can show the original.
     pub origin: Option<u64>,
 }

@@ -47,6 +47,8 @@ pub enum Type {
     Any,
     Bool,
     Int,
+    /// An integer from the first bound to the second.
+    Range(i64, i64),
     Text,
     /// Text that the host keeps out of logs, reports, state and caches.
     Secret,

@@ -1,0 +1,172 @@
+//! Write plugins for the Tenon build host in plain, safe Rust.
+//!
+//! A plugin is a `cdylib` with a function marked [`#[plugin]`](plugin). It registers
+//! [extensions](Extension), which users configure in `tenon.toml`, and [tasks](Task), which the
+//! host runs when they are out of date. [`Provider`]s carry values between them, and with each
+//! value the dependency on the task that makes it.
+//!
+//! ```
+//! use tenon_plugin_api::prelude::*;
+//!
+//! #[derive(Extension)]
+//! struct Wave {
+//!     /// What to say.
+//!     #[default("Hello")]
+//!     greeting: Property<String>,
+//! }
+//!
+//! /// Prints a greeting.
+//! #[derive(Task)]
+//! struct Hello {
+//!     greeting: Property<String>,
+//! }
+//!
+//! impl Action for Hello {
+//!     fn run(&self, task: &TaskContext) -> Result<()> {
+//!         task.println(self.greeting.get()?);
+//!         Ok(())
+//!     }
+//! }
+//!
+//! #[plugin(id = "org.acme.wave")]
+//! fn apply(project: &Project) -> Result<()> {
+//!     let wave = project.extension::<Wave>("wave")?;
+//!     project.register("hello", Hello { greeting: wave.greeting })?;
+//!     Ok(())
+//! }
+//! ```
+//!
+//! A plugin is native code that runs with the user's rights. The host may call it from several
+//! threads at once. Handles such as [`Project`] work on the thread that the host called, and in
+//! [`TaskContext::parallel`].
+
+#![deny(unsafe_code)]
+
+// Lets the derives be used in this crate too.
+extern crate self as tenon_plugin_api;
+
+mod artifact;
+mod boundary;
+mod build;
+mod built;
+mod data;
+mod dependency;
+mod entry;
+mod extension;
+mod files;
+mod project;
+mod property;
+mod provider;
+mod record;
+mod task;
+mod variant;
+
+pub use anyhow::{Context, Error, Result, anyhow, bail, ensure};
+pub use tenon_plugin_protocol::{Change, Operation, Outcome, Value};
+pub use tracing;
+
+pub use artifact::{Artifact, ArtifactDefinition, Artifacts, kind};
+pub use build::{Build, BuildResult, GraphTask, TaskGraph, TaskResult};
+pub use built::{BuiltArtifact, BuiltArtifacts};
+pub use data::{Data, Secret};
+pub use dependency::{DeclaredDependency, Dependency, ProjectNode, Scope};
+pub use entry::LinkedPlugin;
+pub use extension::{Container, Extension};
+pub use files::{FileTree, Files};
+pub use project::Project;
+pub use property::{
+    InputDir, InputFile, InputFiles, OutputDir, OutputFile, OutputPaths, Property, role,
+};
+pub use provider::{IntoProvider, Provider};
+pub use task::{
+    Action, Command, Exit, FileEntry, IntoTaskTarget, Location, Task, TaskContext, TaskHandle,
+    TaskTarget,
+};
+pub use variant::{Dsl, Level, Selector, Variant, VariantBuilder, VariantIdentity};
+
+/// Makes a struct or an enum a value that a [`Property`] can hold.
+///
+/// A struct is a table with its fields as keys, in kebab case unless `#[rename("key")]` says
+/// otherwise. A key may be left out if its field is an `Option`, a list or a map, or has a
+/// `#[default(value)]`. An enum is one of its variants' names, or the first variant with one
+/// unnamed field whose type fits. A type must not contain itself.
+///
+/// ```
+/// # use tenon_plugin_api::prelude::*;
+/// #[derive(Data)]
+/// enum Lifetime { Singleton, PerCall }
+///
+/// #[derive(Data)]
+/// struct Component {
+///     class: String,
+///     alias: Option<String>,
+///     #[default(Lifetime::Singleton)]
+///     lifetime: Lifetime,
+/// }
+/// ```
+pub use tenon_plugin_macros::Data;
+
+/// Makes a struct a block of a project file, and implements `Clone` for it.
+///
+/// Each field is a [`Property`], another extension (a nested block) or a [`Container`]. Doc
+/// comments become the help text.
+///
+/// | Attribute | Meaning |
+/// | --- | --- |
+/// | `#[default(value)]` | The value when nothing sets one. |
+/// | `#[required]` | Configuration fails while there is no value. |
+/// | `#[rename("key")]` | The key, instead of the field's name in kebab case. |
+/// | `#[suffix(".")]` | In a per-variant block, the levels' texts are joined, each led by this separator. |
+pub use tenon_plugin_macros::Extension;
+
+/// Makes a struct a task type, and implements `Clone` and `Default` (all fields unset) for it.
+///
+/// Each field is a [`Property`], a [`Provider`], or one of [`InputFile`], [`InputDir`],
+/// [`InputFiles`], [`OutputFile`], [`OutputDir`] and [`OutputPaths`]. The task is up to date while
+/// none of them changes. An unset input or output is simply absent.
+///
+/// | Attribute | Meaning |
+/// | --- | --- |
+/// | `#[task(cacheable)]` | On the struct: its outputs may come from the build cache. |
+/// | `#[task(incremental)]` | On the struct: the action uses [`TaskContext::changes`]. |
+/// | `#[default(value)]`, `#[required]`, `#[rename("key")]` | As in an extension. |
+/// | `#[internal]` | The value cannot change the outputs, so it is not tracked. |
+/// | `#[tool]` | The value, or its first element, names a program whose content is tracked too. |
+/// | `#[sources]` | The task is NO-SOURCE when all such inputs are empty. |
+/// | `#[relocatable]` | Of where each input lies, only its file name matters. |
+/// | `#[exclusive]` | All that is in the output folder belongs to the task, also outside `build/`. |
+/// | `#[destroys]` | The task deletes these [`Files`], so it never runs beside a task that uses them. |
+/// | `#[option]` | The command line may set it after the task's name, as `--key value`. |
+pub use tenon_plugin_macros::Task;
+
+/// Marks the function that the host calls for each project that applies the plugin.
+///
+/// `id` is the name in `[plugins]`. The version is the crate's and the description is the doc
+/// comment's first paragraph. Optional: `version` to give another, `api` to require another API
+/// range than the one compiled against, and `converts`, the name of a file from which the plugin's
+/// `initProject` task starts a project for `tenon init`. A library may hold several plugins.
+pub use tenon_plugin_macros::plugin;
+
+/// What nearly every plugin needs.
+pub mod prelude {
+    pub use crate::kind::{Dir, FileOrDir, Multiple, RegularFile, Single};
+    pub use crate::{
+        Action, Artifact, Command, Container, Context, Data, Extension, FileTree, Files, InputDir,
+        InputFile, InputFiles, IntoProvider, OutputDir, OutputFile, OutputPaths, Project, Property,
+        Provider, Result, Secret, Selector, Task, TaskContext, TaskHandle, Variant, anyhow, bail,
+        ensure, plugin,
+    };
+}
+
+/// What the macros expand to. None of it is part of the API.
+#[doc(hidden)]
+pub mod __private {
+    pub use tenon_plugin_abi::abi_stable::library::LibHeader;
+    pub use tenon_plugin_protocol::{Field, Role, Slot, Type, TypeSpec};
+
+    pub use crate::entry::{Apply, ApplyFn, header};
+    pub use crate::extension::type_spec;
+    pub use crate::property::{Member, Param, child, member};
+    pub use crate::provider::Lazy;
+    pub use crate::record::{Entry, entries, entry, no_choice, one_of, record, take};
+}

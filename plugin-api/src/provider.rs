@@ -1,0 +1,290 @@
+//! Lazy values.
+
+use std::marker::PhantomData;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Error, Result};
+use tenon_plugin_protocol::{
+    Answer, Argument, Callback, Expr, Failure, Reply, Request, Slot, Value,
+};
+
+use crate::boundary::{Reported, callback, request, unexpected};
+use crate::{Data, Files};
+
+/// A provider without its type.
+#[derive(Clone, Debug)]
+pub struct Lazy {
+    pub(crate) expr: Expr,
+    /// The property that a running task's constant came from.
+    pub(crate) origin: Option<Box<Slot>>,
+}
+
+impl Default for Lazy {
+    fn default() -> Self {
+        Lazy::from(Expr::Missing)
+    }
+}
+
+impl From<Expr> for Lazy {
+    fn from(expr: Expr) -> Self {
+        Lazy { expr, origin: None }
+    }
+}
+
+/// A value that is worked out when it is needed, and may be missing.
+///
+/// A provider knows which tasks make its value. A task that takes it as a parameter depends on
+/// them, so the closure of a [`map`](Self::map) may read a file that such a task writes. Each closure
+/// runs at most once for each use in a build.
+#[derive(Debug)]
+pub struct Provider<T> {
+    pub(crate) lazy: Lazy,
+    value: PhantomData<fn() -> T>,
+}
+
+impl<T> Clone for Provider<T> {
+    fn clone(&self) -> Self {
+        Provider::new(self.lazy.clone())
+    }
+}
+
+impl<T> Provider<T> {
+    pub(crate) fn new(lazy: impl Into<Lazy>) -> Self {
+        Provider {
+            lazy: lazy.into(),
+            value: PhantomData,
+        }
+    }
+
+    pub(crate) fn expr(&self) -> Expr {
+        self.lazy.expr.clone()
+    }
+
+    pub(crate) fn slot(&self) -> Option<&Slot> {
+        match &self.lazy.expr {
+            Expr::Slot(slot) => Some(slot),
+            _ => self.lazy.origin.as_deref(),
+        }
+    }
+
+    /// An error about this value. If a project file set it, the host shows the line.
+    pub fn error(&self, message: impl Into<String>) -> Error {
+        Reported(Failure {
+            slot: self.slot().cloned().map(Box::new),
+            ..Failure::new(message)
+        })
+        .into()
+    }
+
+    fn name(&self) -> String {
+        self.slot().map_or_else(
+            || "a provider".to_owned(),
+            |slot| format!("`{}`", slot.path.join(".")),
+        )
+    }
+}
+
+impl<T: Data> Provider<T> {
+    /// A provider of a known value.
+    pub fn of(value: impl IntoProvider<T>) -> Self {
+        value.into_provider()
+    }
+
+    /// A provider without a value.
+    pub fn missing() -> Self {
+        Provider::new(Expr::Missing)
+    }
+
+    /// A value that is computed only if a task needs it, and then anew in each build.
+    pub fn from_fn(compute: impl Fn() -> Result<T> + Send + Sync + 'static) -> Self {
+        Provider::new(Expr::Compute(callback(move |_| {
+            Ok(Answer::Value(Some(compute()?.into_value())))
+        })))
+    }
+
+    /// The value. It is an error if there is none, or if the task that makes it has not run yet.
+    pub fn get(&self) -> Result<T> {
+        self.get_optional()?
+            .ok_or_else(|| self.error(format!("{} has no value", self.name())))
+    }
+
+    /// The value, if there is one.
+    pub fn get_optional(&self) -> Result<Option<T>> {
+        let value = match &self.lazy.expr {
+            Expr::Missing => None,
+            Expr::Const(value) => Some(value.clone()),
+            _ => match request(Request::Evaluate { expr: self.expr() })? {
+                Reply::Value(value) => value,
+                other => return Err(unexpected(other)),
+            },
+        };
+        let value = value.map(T::from_value).transpose();
+        value.map_err(|error| self.error(format!("{}: {error:#}", self.name())))
+    }
+
+    /// A provider of what `transform` makes of the value. It is missing if this one is.
+    pub fn map<U: Data>(
+        &self,
+        transform: impl Fn(T) -> Result<U> + Send + Sync + 'static,
+    ) -> Provider<U> {
+        self.filter_map(move |value| transform(value).map(Some))
+    }
+
+    /// As [`map`](Self::map), where the result may be missing.
+    pub fn filter_map<U: Data>(
+        &self,
+        transform: impl Fn(T) -> Result<Option<U>> + Send + Sync + 'static,
+    ) -> Provider<U> {
+        let closure =
+            self.on_value(move |value| Ok(Answer::Value(transform(value)?.map(U::into_value))));
+        Provider::new(Expr::Map(Box::new(self.expr()), closure))
+    }
+
+    /// The provider that `choose` picks for the value, with that provider's task dependencies.
+    pub fn flat_map<U: Data>(
+        &self,
+        choose: impl Fn(T) -> Result<Provider<U>> + Send + Sync + 'static,
+    ) -> Provider<U> {
+        let closure = self.on_value(move |value| Ok(Answer::Expr(choose(value)?.lazy.expr)));
+        Provider::new(Expr::FlatMap(Box::new(self.expr()), closure))
+    }
+
+    /// A provider of what `combine` makes of both values. It is missing if either one is.
+    pub fn zip<U: Data, V: Data>(
+        &self,
+        other: &Provider<U>,
+        combine: impl Fn(T, U) -> Result<V> + Send + Sync + 'static,
+    ) -> Provider<V> {
+        self.and(other)
+            .map(move |(first, second)| combine(first, second))
+    }
+
+    /// Both values as a pair. It is missing if either one is.
+    pub fn and<U: Data>(&self, other: &Provider<U>) -> Provider<(T, U)> {
+        Provider::new(Expr::Tuple(vec![self.expr(), other.expr()]))
+    }
+
+    /// This value, or `fallback` if it is missing.
+    #[must_use]
+    pub fn or_else(&self, fallback: impl IntoProvider<T>) -> Self {
+        let fallback = fallback.into_provider().lazy.expr;
+        Provider::new(Expr::OrElse(Box::new(self.expr()), Box::new(fallback)))
+    }
+
+    /// A list of this one value, which is empty if the value is missing.
+    pub fn to_list(&self) -> Provider<Vec<T>> {
+        Provider::new(Expr::Concat(vec![Expr::Tuple(vec![self.expr()])]))
+    }
+
+    /// The same value without its Rust type.
+    pub fn untyped(&self) -> Provider<Value> {
+        Provider::new(self.lazy.clone())
+    }
+
+    fn on_value(&self, closure: impl Fn(T) -> Result<Answer> + Send + Sync + 'static) -> Callback {
+        let source = self.slot().cloned().map(Box::new);
+        callback(move |argument| {
+            let Argument::Value(value) = argument else {
+                return Err(unexpected(argument));
+            };
+            closure(T::from_value(value).map_err(|error| {
+                Reported(Failure {
+                    slot: source.clone(),
+                    ..Failure::new(format!("{error:#}"))
+                })
+            })?)
+        })
+    }
+}
+
+impl<T: Data> Provider<Vec<T>> {
+    /// A list of these providers' values. It is missing if any of them is.
+    pub fn list(items: impl IntoIterator<Item = Provider<T>>) -> Self {
+        Provider::new(Expr::Tuple(
+            items.into_iter().map(|item| item.lazy.expr).collect(),
+        ))
+    }
+
+    /// This list followed by another. A missing list counts as empty.
+    #[must_use]
+    pub fn plus(&self, more: impl IntoProvider<Vec<T>>) -> Self {
+        Provider::new(Expr::Concat(vec![
+            self.expr(),
+            more.into_provider().lazy.expr,
+        ]))
+    }
+}
+
+impl Provider<Files> {
+    /// These files followed by others. Missing ones are left out.
+    #[must_use]
+    pub fn plus(&self, more: impl IntoProvider<Files>) -> Self {
+        Provider::new(Expr::Concat(vec![
+            self.expr(),
+            more.into_provider().lazy.expr,
+        ]))
+    }
+}
+
+impl Provider<PathBuf> {
+    /// A path inside this folder, with the same task dependencies.
+    #[must_use]
+    pub fn join(&self, child: impl Into<PathBuf>) -> Self {
+        let child = child.into();
+        self.map(move |folder| Ok(folder.join(&child)))
+    }
+}
+
+impl Provider<String> {
+    /// An environment variable of the build.
+    pub fn env(name: impl Into<String>) -> Self {
+        Provider::new(Expr::Env(name.into()))
+    }
+}
+
+/// A value, a provider or a property: whatever can be given where a `T` is wanted.
+pub trait IntoProvider<T> {
+    /// The provider of it.
+    fn into_provider(self) -> Provider<T>;
+}
+
+impl<T: Data> IntoProvider<T> for T {
+    fn into_provider(self) -> Provider<T> {
+        Provider::new(Expr::Const(self.into_value()))
+    }
+}
+
+impl<T> IntoProvider<T> for Provider<T> {
+    fn into_provider(self) -> Provider<T> {
+        self
+    }
+}
+
+impl<T> IntoProvider<T> for &Provider<T> {
+    fn into_provider(self) -> Provider<T> {
+        self.clone()
+    }
+}
+
+macro_rules! conversions {
+    ($($from:ty => $to:ty: |$value:ident| $expr:expr;)*) => {$(
+        impl IntoProvider<$to> for $from {
+            fn into_provider(self) -> Provider<$to> {
+                let $value = self;
+                Provider::new($expr)
+            }
+        }
+    )*};
+}
+
+conversions! {
+    &str => String: |text| Expr::Const(text.into());
+    &str => PathBuf: |text| Expr::Const(Value::Path(text.into()));
+    &Path => PathBuf: |path| Expr::Const(Value::Path(path.into()));
+    PathBuf => Files: |path| Expr::Const(vec![path].into_value());
+    Vec<PathBuf> => Files: |paths| Expr::Const(paths.into_value());
+    Provider<PathBuf> => Files: |path| Expr::Concat(vec![path.lazy.expr]);
+    &Provider<PathBuf> => Files: |path| Expr::Concat(vec![path.expr()]);
+    Provider<Vec<PathBuf>> => Files: |paths| paths.lazy.expr;
+    &Provider<Vec<PathBuf>> => Files: |paths| paths.expr();
+}

@@ -1,0 +1,272 @@
+//! Configures a task: its properties, its edges and its added actions.
+
+use std::ops::Deref;
+use std::time::Duration;
+
+use anyhow::{Context, Result};
+use tenon_plugin_protocol::{
+    self as protocol, Answer, Argument, Callback, EdgeKind, Expr, NewTask, Owner, Request, Slot,
+    TaskEdit, TaskRef, Value,
+};
+
+use super::{Task, TaskContext};
+use crate::boundary::{callback, tell, unexpected};
+use crate::{Data, Files, IntoProvider, Property, Provider};
+
+/// A task of the build. It dereferences to the task's type, whose fields are its properties.
+///
+/// A field that is an output, given to another task, makes that task depend on this one.
+#[derive(Clone, Debug)]
+pub struct TaskHandle<T = ()> {
+    task: TaskRef,
+    properties: T,
+}
+
+impl<T> Deref for TaskHandle<T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        &self.properties
+    }
+}
+
+impl TaskHandle {
+    pub(crate) fn named(task: TaskRef) -> Self {
+        TaskHandle {
+            task,
+            properties: (),
+        }
+    }
+}
+
+impl<T: Task> TaskHandle<T> {
+    pub(crate) fn typed(task: TaskRef) -> Self {
+        let slot = |key: &str| Slot {
+            owner: Owner::Task(task.clone()),
+            path: vec![key.to_owned()],
+        };
+        TaskHandle {
+            properties: T::from_params(&mut |key| Expr::Slot(slot(key)).into()),
+            task,
+        }
+    }
+
+    pub(crate) fn register(
+        task: TaskRef,
+        params: Vec<(String, Expr)>,
+        lazy_params: Option<Callback>,
+    ) -> Result<Self> {
+        let ty = Some(super::key::<T>());
+        tell(Request::RegisterTask(NewTask {
+            task: task.clone(),
+            ty,
+            params,
+            lazy_params,
+        }))?;
+        Ok(TaskHandle::typed(task))
+    }
+
+    /// Calls `configure` if the build needs this task, before any of its properties is read.
+    pub fn configure(
+        &self,
+        configure: impl Fn(&Self) -> Result<()> + Send + Sync + 'static,
+    ) -> Result<&Self> {
+        let handle = self.clone();
+        self.edit(TaskEdit::Configure(callback(move |_| {
+            configure(&handle).map(|()| Answer::Done)
+        })))
+    }
+}
+
+impl<T> TaskHandle<T> {
+    /// The task's name.
+    pub fn name(&self) -> &str {
+        &self.task.name
+    }
+
+    /// The handle without its type.
+    pub fn untyped(&self) -> TaskHandle {
+        TaskHandle::named(self.task.clone())
+    }
+
+    /// A property by its key, for a task whose type is another plugin's.
+    pub fn property<V: Data>(&self, key: &str) -> Property<V> {
+        Property::at(Owner::Task(self.task.clone()), key)
+    }
+
+    /// `value`, marked as valid only once this task has run.
+    pub fn produces<V>(&self, value: impl IntoProvider<V>) -> Provider<V> {
+        Provider::new(Expr::BuiltBy(
+            Box::new(value.into_provider().lazy.expr),
+            self.task.clone(),
+        ))
+    }
+
+    /// Sets the heading under which `tenon tasks` lists it.
+    pub fn group(&self, group: impl Into<String>) -> Result<&Self> {
+        self.edit(TaskEdit::Group(group.into()))
+    }
+
+    /// Sets the line that `tenon tasks` shows.
+    pub fn description(&self, description: impl Into<String>) -> Result<&Self> {
+        self.edit(TaskEdit::Description(description.into()))
+    }
+
+    /// Turns it on or off. A disabled task is SKIPPED, and its dependencies still run.
+    pub fn enabled(&self, enabled: bool) -> Result<&Self> {
+        self.edit(TaskEdit::Enabled(enabled))
+    }
+
+    /// Lets it use the build cache or not, whatever its type says.
+    pub fn cache(&self, cache: bool) -> Result<&Self> {
+        self.edit(TaskEdit::Cache(cache))
+    }
+
+    /// Fails it if it runs for longer.
+    pub fn timeout(&self, limit: Duration) -> Result<&Self> {
+        self.edit(TaskEdit::TimeoutMillis(
+            u64::try_from(limit.as_millis()).unwrap_or(u64::MAX),
+        ))
+    }
+
+    /// Makes `other` run, and succeed, before this task.
+    pub fn depends_on(&self, other: impl IntoTaskTarget) -> Result<&Self> {
+        self.edge(EdgeKind::DependsOn, other)
+    }
+
+    /// Puts `other` first whenever both run.
+    pub fn must_run_after(&self, other: impl IntoTaskTarget) -> Result<&Self> {
+        self.edge(EdgeKind::MustRunAfter, other)
+    }
+
+    /// Puts `other` first whenever both run, unless that would make a cycle.
+    pub fn should_run_after(&self, other: impl IntoTaskTarget) -> Result<&Self> {
+        self.edge(EdgeKind::ShouldRunAfter, other)
+    }
+
+    /// Runs `other` after this task, even if this task fails.
+    pub fn finalized_by(&self, other: impl IntoTaskTarget) -> Result<&Self> {
+        self.edge(EdgeKind::FinalizedBy, other)
+    }
+
+    /// Skips the task unless `condition` is true when its turn comes.
+    pub fn only_if(&self, condition: impl IntoProvider<bool>) -> Result<&Self> {
+        self.edit(TaskEdit::OnlyIf(condition.into_provider().lazy.expr))
+    }
+
+    /// Tracks more input files than the task's type declares.
+    pub fn also_reads(&self, files: impl IntoProvider<Files>) -> Result<&Self> {
+        self.edit(TaskEdit::Input(files.into_provider().lazy.expr))
+    }
+
+    /// Adds an action before all others.
+    ///
+    /// The action captures nothing. What it needs comes through `value`, which the host tracks, so a
+    /// changed setting reruns the task. Pass `true` if it needs nothing.
+    pub fn do_first<V: Data>(
+        &self,
+        value: impl IntoProvider<V>,
+        action: fn(&TaskContext, V) -> Result<()>,
+    ) -> Result<&Self> {
+        self.edit(TaskEdit::DoFirst(
+            added_action(action),
+            value.into_provider().lazy.expr,
+        ))
+    }
+
+    /// Adds an action after all others. See [`do_first`](Self::do_first).
+    pub fn do_last<V: Data>(
+        &self,
+        value: impl IntoProvider<V>,
+        action: fn(&TaskContext, V) -> Result<()>,
+    ) -> Result<&Self> {
+        self.edit(TaskEdit::DoLast(
+            added_action(action),
+            value.into_provider().lazy.expr,
+        ))
+    }
+
+    /// Runs the task whenever `check` gives false, even if nothing changed.
+    pub fn up_to_date_when(
+        &self,
+        check: impl Fn(&TaskContext) -> Result<bool> + Send + Sync + 'static,
+    ) -> Result<&Self> {
+        let check = callback(move |argument| {
+            let Argument::Action(info, _) = argument else {
+                return Err(unexpected(argument));
+            };
+            Ok(Answer::Value(Some(Value::Bool(check(&TaskContext::new(
+                info,
+            )?)?))))
+        });
+        self.edit(TaskEdit::UpToDateWhen(check, Expr::Missing))
+    }
+
+    fn edge(&self, kind: EdgeKind, other: impl IntoTaskTarget) -> Result<&Self> {
+        self.edit(TaskEdit::Edge(kind, other.into_task_target().0))
+    }
+
+    fn edit(&self, edit: TaskEdit) -> Result<&Self> {
+        tell(Request::ConfigureTask {
+            task: self.task.clone(),
+            edits: vec![edit],
+        })?;
+        Ok(self)
+    }
+}
+
+fn added_action<V: Data>(action: fn(&TaskContext, V) -> Result<()>) -> Callback {
+    callback(move |argument| {
+        let Argument::Action(info, value) = argument else {
+            return Err(unexpected(argument));
+        };
+        let value = V::from_value(value.context("the value for an added action is missing")?)?;
+        TaskContext::act(info, |task| action(task, value))
+    })
+}
+
+/// The other end of an edge.
+#[derive(Clone, Debug)]
+pub struct TaskTarget(protocol::TaskTarget);
+
+/// A task's handle; a name, path or glob; or a provider, which stands for the tasks that make it.
+pub trait IntoTaskTarget {
+    /// The tasks meant.
+    fn into_task_target(self) -> TaskTarget;
+}
+
+impl<T> IntoTaskTarget for &TaskHandle<T> {
+    fn into_task_target(self) -> TaskTarget {
+        TaskTarget(protocol::TaskTarget::Task(self.task.clone()))
+    }
+}
+
+impl IntoTaskTarget for &str {
+    fn into_task_target(self) -> TaskTarget {
+        self.to_owned().into_task_target()
+    }
+}
+
+impl IntoTaskTarget for String {
+    fn into_task_target(self) -> TaskTarget {
+        TaskTarget(protocol::TaskTarget::Named(self))
+    }
+}
+
+impl<T> IntoTaskTarget for &Provider<T> {
+    fn into_task_target(self) -> TaskTarget {
+        TaskTarget(protocol::TaskTarget::Producers(self.expr()))
+    }
+}
+
+impl<T> IntoTaskTarget for Provider<T> {
+    fn into_task_target(self) -> TaskTarget {
+        (&self).into_task_target()
+    }
+}
+
+impl<T, R> IntoTaskTarget for &Property<T, R> {
+    fn into_task_target(self) -> TaskTarget {
+        self.provider().into_task_target()
+    }
+}
