@@ -8,6 +8,7 @@ pub mod cli;
 pub mod config;
 pub mod error;
 pub mod events;
+pub mod execute;
 pub mod loader;
 pub mod plan;
 pub mod report;

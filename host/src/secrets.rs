@@ -24,6 +24,11 @@ pub fn conceal(secret: &str) {
     }
 }
 
+/// Every secret, for searching what is not text.
+pub fn all() -> Vec<String> {
+    SECRETS.read().clone()
+}
+
 /// Whether `text` holds a secret.
 pub fn found_in(text: &str) -> bool {
     SECRETS

@@ -1,0 +1,253 @@
+//! Runs a task's actions, and answers what they ask about the task's files.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+
+use parking_lot::Mutex;
+use tenon_plugin_protocol::{InputEntry, Process, Reply, SourceLocation, TaskRequest};
+use tenon_sandbox::{Access, normalize};
+
+use super::assess::Subject;
+use super::context::Context;
+use super::layout::is_within;
+use super::outputs::{Outputs, delete_for, remove_all};
+use super::process::Launch;
+use super::track::{Changes, Discovery, declared_tools};
+use crate::error::{Error, Result};
+use crate::plan::{FileRoot, Services};
+
+pub struct Actions<'a> {
+    context: &'a Context<'a>,
+    subject: &'a Subject<'a>,
+    outputs: &'a Outputs<'a>,
+    /// Present for as long as the run builds on the old outputs.
+    increment: Mutex<Option<Increment>>,
+    discovered: Mutex<BTreeSet<Discovery>>,
+}
+
+struct Increment {
+    changes: Changes,
+    /// The fields whose changes the action has asked for.
+    asked: Vec<String>,
+}
+
+impl Increment {
+    /// Whether the action has been told of every change.
+    fn is_known(&self) -> bool {
+        self.changes
+            .0
+            .iter()
+            .all(|(field, _)| self.asked.contains(field))
+    }
+}
+
+impl<'a> Actions<'a> {
+    /// With `changes`, the old outputs are still there. Without, they have been cleared.
+    pub fn new(
+        context: &'a Context<'a>,
+        subject: &'a Subject<'a>,
+        outputs: &'a Outputs<'a>,
+        changes: Option<Changes>,
+    ) -> Self {
+        let increment = Mutex::new(changes.map(|changes| Increment {
+            changes,
+            asked: Vec::new(),
+        }));
+        Actions {
+            context,
+            subject,
+            outputs,
+            increment,
+            discovered: Mutex::default(),
+        }
+    }
+
+    /// Runs them, and gives the inputs that the outputs now depend on besides the declared ones.
+    pub fn run(self) -> Result<BTreeSet<Discovery>> {
+        let work = &self.context.task.work;
+        work.run(&self.subject.definition, &self)?;
+        // An action that never asked what changed has left stale outputs.
+        let uninformed = self
+            .increment
+            .lock()
+            .take_if(|increment| !increment.is_known());
+        if uninformed.is_some() {
+            self.context.transcript.lock().output.clear();
+            self.start_afresh()?;
+            work.run(&self.subject.definition, &self)?;
+        }
+        let mut discovered = self.discovered.into_inner();
+        if self.increment.into_inner().is_some() {
+            let earlier = self
+                .subject
+                .last
+                .map(|last| last.discovered)
+                .unwrap_or_default();
+            discovered.extend(self.context.engine.tracker.discoveries_in(earlier));
+        }
+        Ok(discovered)
+    }
+
+    fn start_afresh(&self) -> Result<()> {
+        self.outputs.clear()?;
+        self.outputs.make_folders()
+    }
+
+    fn files(&self, name: &str) -> Result<Vec<InputEntry>> {
+        let Subject {
+            definition,
+            fingerprint,
+            ..
+        } = self.subject;
+        let mut fields = definition.ty.fields.iter().zip(&definition.params);
+        let Some((field, value)) = fields.find(|(field, _)| field.name == name) else {
+            return Err(Error::new(format!("the task has no field `{name}`")));
+        };
+        let mut entries = Vec::new();
+        if field.role.is_input() {
+            for input in fingerprint.inputs(definition) {
+                if input.field.is_some_and(|field| field.name == name) {
+                    entries.extend(input.entries());
+                }
+            }
+        } else {
+            for root in value.iter().flat_map(FileRoot::all_in) {
+                entries.extend(self.context.engine.tracker.list(&root, self.context.task)?);
+            }
+        }
+        Ok(entries)
+    }
+
+    /// A change in a field that the action has not asked about may affect all of the outputs.
+    fn changes(&self, field: String) -> Result<Option<Vec<InputEntry>>> {
+        let mut current = self.increment.lock();
+        let Some(increment) = current.as_mut() else {
+            return Ok(None);
+        };
+        let changed = increment.changes.0.iter().find(|(name, _)| *name == field);
+        let entries = changed
+            .map(|(_, entries)| entries.clone())
+            .unwrap_or_default();
+        increment.asked.push(field);
+        if increment.is_known() {
+            return Ok(Some(entries));
+        }
+        *current = None;
+        self.start_afresh().map(|()| None)
+    }
+
+    fn discover(&self, path: &Path) {
+        let Context { engine, task, .. } = *self.context;
+        let path = normalize(&task.project.dir.join(path));
+        let is_own = task
+            .outputs
+            .iter()
+            .any(|output| is_within(&path, &output.path));
+        if !is_own && !is_within(&path, &engine.temp_root()) {
+            self.discovered.lock().insert(Discovery::File(path));
+        }
+    }
+
+    fn run_process(&self, process: &Process) -> Result<Reply> {
+        let Context { engine, task, .. } = *self.context;
+        let launch = self.context.launch(process)?;
+        let name = &process.program.0;
+        if !declared_tools(&self.subject.definition).any(|tool| tool == name) {
+            match launch.is_from_host_path {
+                true => drop(
+                    self.discovered
+                        .lock()
+                        .insert(Discovery::Program(name.clone())),
+                ),
+                false => self.discover(&launch.program),
+            }
+        }
+        let sandbox = engine.options.sandbox.as_ref();
+        let access = sandbox.map(|_| self.access(&launch)).transpose()?;
+        let (inherits, sandbox) = (task.outputs.is_empty(), sandbox.zip(access.as_ref()));
+        engine
+            .launcher
+            .run(&launch, inherits, sandbox, self.context)
+            .map(Reply::Exit)
+    }
+
+    /// What the sandbox lets a process touch.
+    fn access(&self, launch: &Launch<'_>) -> Result<Access> {
+        let Context { engine, task, .. } = *self.context;
+        let mut inputs = vec![normalize(&launch.program)];
+        for input in self.subject.fingerprint.inputs(&self.subject.definition) {
+            let present = input
+                .listed
+                .entries
+                .iter()
+                .filter(|entry| !entry.state.is_absent());
+            inputs.extend(present.map(|entry| entry.path_under(input.root)));
+        }
+        inputs.extend(
+            self.discovered
+                .lock()
+                .iter()
+                .filter_map(|discovery| match discovery {
+                    Discovery::File(path) if path.exists() => Some(PathBuf::clone(path)),
+                    _ => None,
+                }),
+        );
+        Ok(Access {
+            workspace: task.project.root_dir.clone(),
+            stages: engine.temp_dir()?.join("stages"),
+            inputs,
+            outputs: task
+                .outputs
+                .iter()
+                .map(|output| output.path.clone())
+                .collect(),
+            readable: Vec::new(),
+            writable: self
+                .context
+                .used_scratch_dir()
+                .cloned()
+                .into_iter()
+                .collect(),
+        })
+    }
+
+    fn delete(&self, path: &Path) -> Result<()> {
+        let Context { engine, task, .. } = *self.context;
+        let path = normalize(&task.project.dir.join(path));
+        match self.context.used_scratch_dir() {
+            Some(scratch) if is_within(&path, scratch) => remove_all(&path),
+            _ => delete_for(
+                &path,
+                task,
+                &self.subject.definition,
+                &engine.tracker.layout,
+            ),
+        }
+    }
+}
+
+impl Services for Actions<'_> {
+    fn serve(&self, request: TaskRequest) -> Result<Reply> {
+        match request {
+            TaskRequest::Run(process) => self.run_process(&process),
+            TaskRequest::Files { field } => self.files(&field).map(Some).map(Reply::Files),
+            TaskRequest::Changes { field } => self.changes(field).map(Reply::Files),
+            TaskRequest::Discover { paths } => {
+                paths
+                    .iter()
+                    .for_each(|path| self.discover(Path::new(&path.0)));
+                Ok(Reply::Done)
+            }
+            TaskRequest::Delete { path } => self.delete(&path).map(|()| Reply::Done),
+            other => self.context.serve(other),
+        }
+    }
+
+    fn print(&self, text: &str) {
+        self.context.print(text);
+    }
+
+    fn warn(&self, message: String, location: Option<SourceLocation>) {
+        self.context.warn(message, location);
+    }
+}

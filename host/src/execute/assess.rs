@@ -1,0 +1,129 @@
+//! Decides whether a task has anything to do, and why. It changes nothing, so a build and `why`
+//! share it and cannot disagree.
+
+use std::path::Path;
+
+use super::context::Context;
+use super::history::Record;
+use super::track::{Fingerprint, differences, input_paths, output_differences};
+use crate::error::Result;
+use crate::events::Reason;
+use crate::plan::Definition;
+
+/// More reasons than these are only counted.
+const MOST_REASONS: usize = 20;
+
+pub enum Assessment<'a> {
+    /// It is disabled, or an `only-if` does not hold.
+    Skipped,
+    /// It only groups other tasks.
+    NoAction,
+    UpToDate,
+    NoSource(Box<Subject<'a>>),
+    OutOfDate(Box<Subject<'a>>),
+}
+
+/// A task that is not up to date.
+pub struct Subject<'a> {
+    pub definition: Definition,
+    pub fingerprint: Fingerprint,
+    pub last: Option<Record<'a>>,
+    pub reasons: Vec<Reason>,
+    /// Whether the last run's outputs are sound, and only declared inputs can have changed.
+    pub may_build_on_last: bool,
+    /// Whether its result may go into the cache.
+    pub is_cacheable: bool,
+}
+
+impl Subject<'_> {
+    pub fn input_paths(&self) -> Vec<&Path> {
+        input_paths(&self.definition).collect()
+    }
+}
+
+pub fn assess<'a>(context: &Context<'a>) -> Result<Assessment<'a>> {
+    let Context { engine, task, .. } = *context;
+    if !task.enabled || !task.work.is_wanted()? {
+        return Ok(Assessment::Skipped);
+    }
+    let Some(definition) = task.work.define()? else {
+        return Ok(Assessment::NoAction);
+    };
+    let mut fingerprint = engine.tracker.fingerprint(task, &definition)?;
+    let fault = fingerprint.fault.take();
+    let mut subject = Subject {
+        is_cacheable: definition.cacheable && !fingerprint.has_secret && !task.outputs.is_empty(),
+        definition,
+        fingerprint,
+        last: engine.history.last(&task.path),
+        reasons: Vec::new(),
+        may_build_on_last: false,
+    };
+    if subject.fingerprint.lacks_sources {
+        return Ok(Assessment::NoSource(Box::new(subject)));
+    }
+    fault.map_or(Ok(()), Err)?;
+
+    if task.outputs.is_empty() {
+        subject.reasons.push(Reason::NoOutputs);
+    } else if !task.work.may_be_up_to_date(context)? {
+        subject.reasons.push(Reason::Check);
+        subject.is_cacheable = false;
+    } else if engine.options.rerun {
+        subject.reasons.push(Reason::Rerun);
+    } else if let Some(last) = subject.last {
+        compare(context, &last, &mut subject)?;
+    } else {
+        subject.reasons.push(Reason::NoHistory);
+    }
+
+    if subject.reasons.len() > MOST_REASONS + 1 {
+        let count = subject.reasons.drain(MOST_REASONS..).count();
+        subject.reasons.push(Reason::More { count });
+    }
+    Ok(match subject.reasons.is_empty() {
+        true => Assessment::UpToDate,
+        false => Assessment::OutOfDate(Box::new(subject)),
+    })
+}
+
+fn compare(context: &Context<'_>, last: &Record<'_>, subject: &mut Subject<'_>) -> Result<()> {
+    let Context { engine, task, .. } = *context;
+    let (tracker, reasons) = (&engine.tracker, &mut subject.reasons);
+    let flaw = last.flaw();
+    let is_sound = flaw.is_none();
+    reasons.extend(flaw);
+    if is_sound && last.place != engine.place {
+        reasons.push(Reason::Moved);
+    }
+    if is_sound && engine.options.sandbox.is_some() && !last.was_sandboxed {
+        reasons.push(Reason::NotSandboxed);
+    }
+
+    let other_reasons = reasons.len();
+    let fingerprint = subject.fingerprint.bytes();
+    if last.fingerprint != fingerprint && !last.fingerprint.is_empty() {
+        let paths = input_paths(&subject.definition).map(|path| tracker.layout.shown(path));
+        differences(
+            last.fingerprint,
+            fingerprint,
+            &paths.collect::<Vec<_>>(),
+            reasons,
+        );
+    }
+    let fingerprint_reasons = reasons.len() - other_reasons;
+
+    if is_sound {
+        if !last.discovered.is_empty() {
+            let now = tracker.discovered(&tracker.discoveries_in(last.discovered), task)?;
+            differences(last.discovered, &now.bytes, &[], reasons);
+        }
+        match tracker.outputs(task) {
+            Ok(now) => output_differences(last.outputs, &now.bytes, reasons),
+            // The run replaces an output that cannot be read, or says why it cannot.
+            Err(_) => output_differences(last.outputs, &[], reasons),
+        }
+    }
+    subject.may_build_on_last = reasons.len() == fingerprint_reasons;
+    Ok(())
+}

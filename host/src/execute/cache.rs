@@ -1,0 +1,376 @@
+//! The build cache as tasks use it: keys, what may be shared, and what is replayed.
+//!
+//! An entry has one root for each output and then one for a *note*, which holds what the task
+//! printed. Two kinds of result are not under the task's own key:
+//! - One that mentions the checkout's path is under a key that is bound to that path.
+//! - One that depends on discovered inputs is under a key that covers their state. The task's own
+//!   key then has a note that lists them, and no outputs.
+//!
+//! Invariant: trouble with a cache never fails a task. It is a miss and a warning.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use parking_lot::Mutex;
+use serde::{Deserialize, Serialize};
+use tenon_cache::{Cache, Digest, Listing, Lookup, Node, Root, file_mentions};
+use tenon_plugin_protocol::{decode, encode};
+
+use super::codec::{bytes_of, path_of, put_run};
+use super::options::Options;
+use super::outputs::remove_all;
+use super::track::{Contents, Entry, FileKind, Fingerprint, Snapshot, Tracker};
+use super::transcript::Transcript;
+use crate::error::{Error, Result};
+use crate::events::CacheCounts;
+use crate::plan::PlannedTask;
+use crate::secrets;
+
+/// Changes when the same fingerprint would no longer mean the same result.
+const KEY_VERSION: &str = "tenon task 1";
+
+pub struct BuildCache {
+    local: Option<Cache>,
+    is_sandboxed: bool,
+    counts: Mutex<CacheCounts>,
+    /// A cache that cannot be written to is mentioned once.
+    has_failed_to_store: AtomicBool,
+}
+
+/// A task, as the cache needs to know it.
+pub struct Client<'a> {
+    pub task: &'a PlannedTask,
+    pub fingerprint: &'a Fingerprint,
+    pub tracker: &'a Tracker<'a>,
+    /// Gives a path of the task's own for a temporary file.
+    pub note_path: &'a dyn Fn() -> Result<PathBuf>,
+    pub warn: &'a dyn Fn(Error),
+}
+
+/// A result that the cache has.
+pub struct Hit {
+    pub transcript: Transcript,
+    /// The state of the task's discovered inputs.
+    pub discovered: Snapshot,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+struct Note {
+    transcript: Transcript,
+    /// Present in an entry that only leads to the result.
+    #[serde(with = "serde_bytes")]
+    discovered: Vec<u8>,
+}
+
+/// Removes a task's old outputs.
+type Clear<'a> = &'a dyn Fn() -> Result<()>;
+
+fn derive_key(parts: &[&[u8]]) -> Digest {
+    let mut bytes = Vec::new();
+    parts.iter().for_each(|part| put_run(&mut bytes, part));
+    Digest::of(&bytes)
+}
+
+fn unusable(cause: impl ToString) -> Error {
+    Error::new(cause.to_string())
+}
+
+impl BuildCache {
+    pub fn new(options: &Options) -> Self {
+        BuildCache {
+            local: options
+                .cache
+                .as_ref()
+                .map(|cache| Cache::new(&cache.dir, cache.max_size)),
+            is_sandboxed: options.sandbox.is_some(),
+            counts: Mutex::default(),
+            has_failed_to_store: AtomicBool::new(false),
+        }
+    }
+
+    pub fn is_on(&self) -> bool {
+        self.local.is_some()
+    }
+
+    /// Results from the sandbox are kept apart, so that it checks every task once.
+    fn key(&self, client: &Client<'_>) -> Digest {
+        derive_key(&[
+            KEY_VERSION.as_bytes(),
+            std::env::consts::OS.as_bytes(),
+            std::env::consts::ARCH.as_bytes(),
+            &[self.is_sandboxed.into()],
+            client.task.path.as_bytes(),
+            client.fingerprint.bytes(),
+        ])
+    }
+
+    /// Looks for the task's result. With `clear`, a hit calls that and restores the outputs; if
+    /// that goes wrong they may be partly written. Without, nothing is touched.
+    pub fn find(&self, client: &Client<'_>, clear: Option<Clear<'_>>) -> Option<Hit> {
+        let found = self.follow(client, clear).unwrap_or_else(|error| {
+            (client.warn)(error.context("ignoring a damaged build cache entry"));
+            None
+        });
+        let traffic = &mut self.counts.lock().local;
+        *(if found.is_some() {
+            &mut traffic.hits
+        } else {
+            &mut traffic.misses
+        }) += 1;
+        found
+    }
+
+    fn follow(&self, client: &Client<'_>, clear: Option<Clear<'_>>) -> Result<Option<Hit>> {
+        let tracker = client.tracker;
+        let fetch = |key: Digest| match self.fetch(&key, client, clear)? {
+            None => self.fetch(&bound_key(&key, client), client, clear),
+            found => Ok::<_, Error>(found),
+        };
+        let key = self.key(client);
+        let mut found = fetch(key)?;
+        let mut discovered = Snapshot::default();
+        if let Some(note) = found.take_if(|note| !note.discovered.is_empty()) {
+            discovered =
+                tracker.discovered(&tracker.discoveries_in(&note.discovered), client.task)?;
+            found = fetch(derive_key(&[key.as_bytes(), &discovered.bytes]))?;
+        }
+        Ok(found.map(|Note { mut transcript, .. }| {
+            for location in transcript.locations() {
+                location.file = tracker.layout.resolve(bytes_of(&location.file));
+            }
+            Hit {
+                transcript,
+                discovered,
+            }
+        }))
+    }
+
+    /// Gets one entry.
+    fn fetch(
+        &self,
+        key: &Digest,
+        client: &Client<'_>,
+        clear: Option<Clear<'_>>,
+    ) -> Result<Option<Note>> {
+        let Some(local) = &self.local else {
+            return Ok(None);
+        };
+        let entry = match local.lookup(key) {
+            Lookup::Hit(entry) => entry,
+            Lookup::Miss => return Ok(None),
+            Lookup::Damaged(error) => return Err(unusable(error)),
+        };
+        let mut outputs = entry.listings().iter().take(client.task.outputs.len());
+        if outputs.any(|listing| !listing.is_empty()) {
+            let Some(clear) = clear else {
+                return Ok(Some(Note::default()));
+            };
+            clear()?;
+        }
+        let note_path = (client.note_path)()?;
+        local
+            .restore(&entry, &root_paths(client, &note_path))
+            .map_err(unusable)?;
+        take_note(&note_path).map(Some)
+    }
+
+    /// Keeps the result of a run, unless it holds a secret or something that is no file.
+    pub fn store(
+        &self,
+        client: &Client<'_>,
+        outputs: &Snapshot,
+        transcript: Transcript,
+        discovered: &Snapshot,
+    ) {
+        if let Err(error) = self.try_store(client, outputs, transcript, discovered)
+            && !self.has_failed_to_store.swap(true, Ordering::Relaxed)
+        {
+            (client.warn)(error.context("the result is not in the build cache"));
+        }
+    }
+
+    fn try_store(
+        &self,
+        client: &Client<'_>,
+        outputs: &Snapshot,
+        mut transcript: Transcript,
+        discovered: &Snapshot,
+    ) -> Result<()> {
+        let layout = &client.tracker.layout;
+        let Some(listings) = listings(outputs) else {
+            return Ok(());
+        };
+        let mentions = |text: &[u8]| mentions(text, client, &listings, &transcript);
+        for secret in secrets::all() {
+            if mentions(secret.as_bytes())? {
+                return Ok(());
+            }
+        }
+        let is_bound = mentions(bytes_of(layout.root))? || mentions(bytes_of(layout.home))?;
+        for location in transcript.locations() {
+            location.file = path_of(&layout.portable(&location.file)).to_owned();
+        }
+
+        let own_key = self.key(client);
+        let mut key = own_key;
+        if !discovered.bytes.is_empty() {
+            key = derive_key(&[key.as_bytes(), &discovered.bytes]);
+        }
+        if is_bound {
+            key = bound_key(&key, client);
+        }
+        self.put(
+            &key,
+            client,
+            listings,
+            &Note {
+                transcript,
+                ..Note::default()
+            },
+        )?;
+        if !discovered.bytes.is_empty() {
+            let note = Note {
+                discovered: discovered.bytes.clone(),
+                ..Note::default()
+            };
+            self.put(
+                &own_key,
+                client,
+                vec![Listing::new(); client.task.outputs.len()],
+                &note,
+            )?;
+        }
+        self.counts.lock().local.stored += 1;
+        Ok(())
+    }
+
+    /// Stores one entry.
+    fn put(
+        &self,
+        key: &Digest,
+        client: &Client<'_>,
+        mut listings: Vec<Listing>,
+        note: &Note,
+    ) -> Result<()> {
+        let Some(local) = &self.local else {
+            return Ok(());
+        };
+        let note_path = (client.note_path)()?;
+        listings.push(put_note(&note_path, note)?);
+        let paths = root_paths(client, &note_path);
+        let roots = paths
+            .iter()
+            .zip(&listings)
+            .map(|(path, nodes)| Root { path, nodes });
+        local
+            .store(key, &client.task.path, &roots.collect::<Vec<_>>())
+            .map_err(unusable)
+    }
+
+    /// Keeps the cache within its size.
+    pub fn finish(&self) -> Result<()> {
+        let finished = self.local.as_ref().map_or(Ok(()), Cache::finish);
+        finished.map_err(|error| unusable(error).context("cannot prune the build cache"))
+    }
+
+    pub fn counts(&self) -> CacheCounts {
+        *self.counts.lock()
+    }
+}
+
+/// The key for a result that is right only in this checkout.
+fn bound_key(key: &Digest, client: &Client<'_>) -> Digest {
+    let layout = &client.tracker.layout;
+    derive_key(&[key.as_bytes(), bytes_of(layout.root), bytes_of(layout.home)])
+}
+
+fn root_paths<'a>(client: &'a Client<'_>, note_path: &'a Path) -> Vec<&'a Path> {
+    let outputs = client
+        .task
+        .outputs
+        .iter()
+        .map(|output| output.path.as_path());
+    outputs.chain([note_path]).collect()
+}
+
+/// Most tasks have nothing to note, and then there is no file.
+fn put_note(path: &Path, note: &Note) -> Result<Listing> {
+    if note.transcript.is_empty() && note.discovered.is_empty() {
+        return Ok(Listing::new());
+    }
+    let bytes = encode(note);
+    fs::write(path, &bytes).map_err(|cause| Error::io("write", path, cause))?;
+    Ok(vec![(
+        PathBuf::new(),
+        Node::File {
+            digest: Digest::of(&bytes),
+            mode: 0o600,
+        },
+    )])
+}
+
+fn take_note(path: &Path) -> Result<Note> {
+    match path.symlink_metadata() {
+        Err(_) => Ok(Note::default()),
+        Ok(found) => {
+            let bytes = found.is_file().then(|| fs::read(path).ok()).flatten();
+            remove_all(path)?;
+            let note = bytes.and_then(|bytes| decode(&bytes).ok());
+            note.ok_or_else(|| Error::new("its record of the task's output cannot be read"))
+        }
+    }
+}
+
+/// The outputs as the cache lists them, if it can hold them all.
+fn listings(outputs: &Snapshot) -> Option<Vec<Listing>> {
+    let node = |entry: &Entry<'_>| {
+        let state = entry.state;
+        let node = match (state.kind, state.link) {
+            (FileKind::File, []) => Node::File {
+                digest: state.digest?,
+                mode: state.mode.into(),
+            },
+            (FileKind::Dir, []) => Node::Dir,
+            (FileKind::Nothing, [_, ..]) => Node::Link {
+                target: path_of(state.link).to_owned(),
+            },
+            _ => return None,
+        };
+        Some((path_of(entry.relative).to_owned(), node))
+    };
+    let roots = Contents::of(&outputs.bytes).roots;
+    roots
+        .iter()
+        .map(|root| root.entries.iter().map(node).collect())
+        .collect()
+}
+
+/// Whether `text` occurs in a result's files, names or links, or in what the task printed.
+fn mentions(
+    text: &[u8],
+    client: &Client<'_>,
+    listings: &[Listing],
+    transcript: &Transcript,
+) -> Result<bool> {
+    let is_in = |bytes: &[u8]| memchr::memmem::find(bytes, text).is_some();
+    if transcript.texts().any(is_in) {
+        return Ok(true);
+    }
+    for (output, listing) in client.task.outputs.iter().zip(listings) {
+        for (relative, node) in listing {
+            let is_mentioned = match node {
+                Node::Dir => false,
+                Node::Link { target } => is_in(bytes_of(target)),
+                Node::File { .. } => {
+                    let path = tenon_cache::path_under(&output.path, relative);
+                    file_mentions(&path, path_of(text)).map_err(|e| Error::io("read", &path, e))?
+                }
+            };
+            if is_mentioned || is_in(bytes_of(relative)) {
+                return Ok(true);
+            }
+        }
+    }
+    Ok(false)
+}

@@ -1,0 +1,94 @@
+//! What all the tasks of one build share.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+
+use super::cache::BuildCache;
+use super::history::History;
+use super::interrupt::Interrupt;
+use super::layout::Layout;
+use super::options::Options;
+use super::outputs::remove_all;
+use super::process::Launcher;
+use super::schedule::Scheduler;
+use super::track::Tracker;
+use crate::error::{Error, Result};
+use crate::events::{Events, TaskId};
+use crate::plan::Plan;
+
+/// The estimate for a task that has never run, in microseconds. It makes a longer chain go first.
+const UNKNOWN_COST: u128 = 10_000;
+
+pub struct Engine<'a> {
+    pub plan: &'a Plan,
+    pub options: &'a Options,
+    pub events: &'a Events,
+    pub interrupt: &'a Interrupt,
+    pub history: &'a History,
+    pub tracker: Tracker<'a>,
+    pub scheduler: Scheduler<'a>,
+    pub launcher: Launcher<'a>,
+    pub cache: BuildCache,
+    /// See `Layout::place`.
+    pub place: u64,
+    temp_dir: OnceLock<Result<PathBuf>>,
+}
+
+impl<'a> Engine<'a> {
+    pub fn new(
+        plan: &'a Plan,
+        history: &'a History,
+        options: &'a Options,
+        events: &'a Events,
+        interrupt: &'a Interrupt,
+    ) -> Self {
+        let layout = Layout::new(plan, options);
+        // In tenths of a millisecond, of which a chain may add up to days.
+        let cost = |task: TaskId| {
+            let last = history.last(&plan[task].path);
+            let micros = last.map_or(UNKNOWN_COST, |last| last.duration.as_micros());
+            u32::try_from(micros / 100).unwrap_or(u32::MAX)
+        };
+        Engine {
+            plan,
+            options,
+            events,
+            interrupt,
+            history,
+            place: layout.place(),
+            tracker: Tracker::new(layout, &history.hashes),
+            scheduler: Scheduler::new(plan, options, interrupt, cost),
+            launcher: Launcher::new(&options.state_dir),
+            cache: BuildCache::new(options),
+            temp_dir: OnceLock::new(),
+        }
+    }
+
+    /// The folder of all builds' temporary files.
+    pub fn temp_root(&self) -> PathBuf {
+        self.options.state_dir.join("tmp")
+    }
+
+    /// A folder on the workspace's file system that lasts as long as this build.
+    pub fn temp_dir(&self) -> Result<&Path> {
+        let make = || {
+            let dir = self.temp_root().join(std::process::id().to_string());
+            fs::create_dir_all(&dir).map_err(|cause| Error::io("create", &dir, cause))?;
+            Ok(dir)
+        };
+        self.temp_dir
+            .get_or_init(make)
+            .as_deref()
+            .map_err(Error::clone)
+    }
+}
+
+impl Drop for Engine<'_> {
+    fn drop(&mut self) {
+        if let Some(Ok(dir)) = self.temp_dir.get() {
+            // The next build removes whatever stays.
+            let _ = remove_all(dir);
+        }
+    }
+}

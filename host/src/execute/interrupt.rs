@@ -1,0 +1,33 @@
+//! Ctrl-C and SIGTERM. The first asks the build to stop; a second ends the process at once.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::flag;
+
+/// Whether the user has asked the build to stop. The default is tied to no signal.
+#[derive(Clone, Debug, Default)]
+pub struct Interrupt(Arc<AtomicBool>);
+
+impl Interrupt {
+    /// The exit status of an interrupted build.
+    pub const EXIT_STATUS: u8 = 130;
+
+    /// Takes over the signals for the rest of the process's life.
+    pub fn install() -> Self {
+        let interrupt = Self::default();
+        for signal in [SIGINT, SIGTERM] {
+            let raised = || Arc::clone(&interrupt.0);
+            // Without a handler the signal still ends the build, and the state survives that.
+            let _ = flag::register_conditional_shutdown(signal, Self::EXIT_STATUS.into(), raised())
+                .and_then(|_| flag::register(signal, raised()));
+        }
+        interrupt
+    }
+
+    /// Whether a signal has come.
+    pub fn is_raised(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+}

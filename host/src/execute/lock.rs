@@ -1,0 +1,57 @@
+//! One build at a time in a workspace.
+//!
+//! The lock is the kernel's, so it ends with its process, however that ends.
+
+use std::fs::{self, File, TryLockError};
+use std::io;
+use std::path::Path;
+use std::time::Duration;
+
+use super::interrupt::Interrupt;
+use crate::error::{Error, Result};
+use crate::events::{Event, Events};
+
+/// A blocking wait would not notice Ctrl-C.
+const RETRY: Duration = Duration::from_millis(25);
+
+/// The right to change a workspace's outputs and state, until it is dropped.
+#[derive(Debug)]
+pub struct BuildLock {
+    _file: File,
+}
+
+impl BuildLock {
+    /// Takes the lock, saying so if it has to wait. An interrupt ends the wait with an error.
+    pub fn acquire(state_dir: &Path, events: &Events, interrupt: &Interrupt) -> Result<Self> {
+        let path = state_dir.join("lock");
+        let file = open(state_dir, &path).map_err(|cause| {
+            Error::io("open", &path, cause)
+                .help("Tenon keeps its state in this folder, so it must be able to write there")
+        })?;
+        let mut has_said = false;
+        loop {
+            match file.try_lock() {
+                Ok(()) => return Ok(Self { _file: file }),
+                Err(TryLockError::Error(cause)) => return Err(Error::io("lock", &path, cause)),
+                Err(TryLockError::WouldBlock) if interrupt.is_raised() => {
+                    return Err(Error::new("interrupted while waiting for another build"));
+                }
+                Err(TryLockError::WouldBlock) => {}
+            }
+            if !std::mem::replace(&mut has_said, true) {
+                let notice = "Waiting for another build in this workspace to finish";
+                events.send(Event::Notice(notice));
+            }
+            std::thread::sleep(RETRY);
+        }
+    }
+}
+
+fn open(state_dir: &Path, path: &Path) -> io::Result<File> {
+    File::options().append(true).open(path).or_else(|_| {
+        fs::create_dir_all(state_dir)?;
+        // Only a convenience, for a workspace that does not ignore the folder itself.
+        let _ = fs::write(state_dir.join(".gitignore"), "*\n");
+        File::options().append(true).create(true).open(path)
+    })
+}

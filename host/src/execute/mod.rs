@@ -1,0 +1,78 @@
+//! Runs a plan, so that an incremental build equals a clean one and every run has a reason.
+//!
+//! `schedule` picks the next task, and `steps` takes it from there: `assess` compares what `track`
+//! sees with the `history`, `cache` or `actions` brings the `outputs` up to date, and the result is
+//! recorded. docs/caching.md says what users can rely on.
+
+mod actions;
+mod assess;
+mod cache;
+mod codec;
+mod context;
+mod engine;
+mod explain;
+mod history;
+mod interrupt;
+mod layout;
+mod lock;
+mod options;
+mod outputs;
+mod process;
+mod schedule;
+mod steps;
+mod track;
+mod transcript;
+
+use engine::Engine;
+pub use explain::{Explanation, Forecast, LastRun, explain};
+pub use history::{History, Status};
+pub use interrupt::Interrupt;
+pub use lock::BuildLock;
+pub use options::{CacheOptions, Options, Summary};
+use parking_lot::Mutex;
+
+use crate::events::{CacheCounts, Event, Events, Outcome};
+use crate::plan::{Observer, Plan};
+
+/// Runs the plan's tasks. The caller holds the [`BuildLock`], and sends the events before the
+/// first task and the one for the build's end.
+pub fn execute(
+    plan: &Plan,
+    history: History,
+    options: &Options,
+    events: &Events,
+    observer: Option<&dyn Observer>,
+    interrupt: &Interrupt,
+) -> Summary {
+    let warn = |warning| events.send(Event::Warning(&warning));
+    history.damage().into_iter().for_each(warn);
+    let engine = Engine::new(plan, &history, options, events, interrupt);
+    // A killed build may have left files there.
+    outputs::remove_all(&engine.temp_root()).unwrap_or_else(warn);
+
+    let failures = Mutex::new(Vec::new());
+    engine.scheduler.run(|start| {
+        steps::perform(&engine, start, observer).unwrap_or_else(|error| {
+            if !interrupt.is_raised() {
+                let path = &plan[start.task].path;
+                failures
+                    .lock()
+                    .push((start.task, error.context(format!("task `{path}` failed"))));
+            }
+            Outcome::Failed
+        })
+    });
+
+    history.close().unwrap_or_else(warn);
+    engine.cache.finish().unwrap_or_else(warn);
+    let counts = engine.cache.counts();
+    if counts != CacheCounts::default() {
+        events.send(Event::CacheUsed(counts));
+    }
+    let mut failures = failures.into_inner();
+    failures.sort_by_key(|(task, _)| *task);
+    Summary {
+        failures: failures.into_iter().map(|(_, error)| error).collect(),
+        interrupted: interrupt.is_raised(),
+    }
+}

@@ -1,0 +1,46 @@
+//! What the caller decides about a build, and what it learns of it.
+
+use std::path::PathBuf;
+
+use tenon_sandbox::Sandbox;
+
+use crate::error::Error;
+
+/// How to run a plan. Paths are absolute.
+#[derive(Clone, Debug)]
+pub struct Options {
+    /// The workspace's folder.
+    pub root_dir: PathBuf,
+    /// Its `.tenon` folder.
+    pub state_dir: PathBuf,
+    /// Tenon's user home.
+    pub user_home: PathBuf,
+    /// How many tasks may run at a time.
+    pub jobs: usize,
+    /// After a failure, go on with every task whose dependencies succeeded.
+    pub keep_going: bool,
+    /// Run every task, whatever the history and the caches hold.
+    pub rerun: bool,
+    /// The local build cache, unless it is off.
+    pub cache: Option<CacheOptions>,
+    /// What confines the tasks' processes, if anything does.
+    pub sandbox: Option<Sandbox>,
+}
+
+/// Where the local build cache is, and how large it may grow.
+#[derive(Clone, Debug)]
+pub struct CacheOptions {
+    /// Its folder.
+    pub dir: PathBuf,
+    /// In bytes.
+    pub max_size: u64,
+}
+
+/// How a build ended.
+#[derive(Debug, Default)]
+pub struct Summary {
+    /// One for each task that failed, in the plan's order. Each names its task.
+    pub failures: Vec<Error>,
+    /// Whether the user stopped it.
+    pub interrupted: bool,
+}

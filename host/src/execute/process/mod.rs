@@ -1,0 +1,237 @@
+//! Runs a process for a task.
+//!
+//! Invariants:
+//! - A process leads a group of its own, so that stopping it stops its children. Only one that
+//!   reads the user's terminal cannot.
+//! - The program is found here and nothing runs between fork and exec, so the standard library can
+//!   use `posix_spawn`, whose cost does not grow with the host's memory.
+
+mod reaper;
+mod supervise;
+
+use std::ffi::{OsStr, OsString};
+use std::fs::File;
+use std::io::{self, IsTerminal};
+use std::os::fd::OwnedFd;
+use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::sync::OnceLock;
+
+use parking_lot::Mutex;
+use reaper::Reaper;
+use supervise::{Outlet, Supervisor};
+use tenon_plugin_protocol::{Exit, Process, Streams};
+use tenon_sandbox::{Access, Sandbox};
+
+use super::track::find_program;
+use crate::error::{Error, Result};
+
+/// The host's variables that a task with outputs sees. They say where things are, and are taken
+/// not to change what a task makes.
+const PASSED_ON: [&str; 3] = ["PATH", "HOME", "TMPDIR"];
+
+/// What all the processes of a build share.
+pub struct Launcher<'a> {
+    state_dir: &'a Path,
+    /// All that a task with outputs sees besides its own variables.
+    base_env: Vec<(&'static str, OsString)>,
+    reaper: OnceLock<Option<Reaper>>,
+    /// Held by the process that has the console.
+    console: Mutex<()>,
+}
+
+/// The task's side of a running process.
+pub trait Caller {
+    /// Adds to the task's output.
+    fn print_bytes(&self, bytes: &[u8]);
+    /// Shows the task's output so far, and keeps the console clear until the task ends.
+    fn take_console(&self);
+    /// Why the task must stop now, if it must.
+    fn stop_cause(&self) -> Option<Error>;
+}
+
+/// A process whose program has been found.
+pub struct Launch<'a> {
+    process: &'a Process,
+    pub program: PathBuf,
+    /// Whether the program was looked up on the host's `PATH`.
+    pub is_from_host_path: bool,
+    dir: PathBuf,
+}
+
+impl<'a> Launch<'a> {
+    pub fn new(process: &'a Process, project_dir: &Path, host_path: &OsStr) -> Result<Self> {
+        let dir = process.dir.as_ref().map(|dir| project_dir.join(&dir.0));
+        let dir = dir.unwrap_or_else(|| project_dir.to_owned());
+        let own_path = process.env.iter().rfind(|(name, _)| name == "PATH");
+        let search = own_path.map_or(host_path, |(_, value)| &value.0);
+        let name = &process.program.0;
+        let is_bare = !name.as_encoded_bytes().contains(&b'/');
+        let Some((program, _)) = find_program(name, search, &dir) else {
+            let error = Error::new(format!("cannot find the program `{}`", name.display()));
+            return Err(if is_bare {
+                let error = error.note(format!("PATH is {}", search.display()));
+                error.help("install it, or give its path")
+            } else {
+                error.note(format!(
+                    "there is no such file, starting from {}",
+                    dir.display()
+                ))
+            });
+        };
+        Ok(Launch {
+            process,
+            program,
+            is_from_host_path: is_bare && own_path.is_none(),
+            dir,
+        })
+    }
+
+    fn failure(&self, cause: io::Error) -> Error {
+        if !self.dir.is_dir() {
+            return Error::new(format!(
+                "the working folder {} does not exist",
+                self.dir.display()
+            ));
+        }
+        let help = match cause.kind() {
+            io::ErrorKind::PermissionDenied => "make it executable with `chmod +x`",
+            io::ErrorKind::NotFound => "install the interpreter that its first line names",
+            _ => return Error::io("run", &self.program, cause),
+        };
+        Error::io("run", &self.program, cause).help(help)
+    }
+}
+
+impl<'a> Launcher<'a> {
+    pub fn new(state_dir: &'a Path) -> Self {
+        let passed_on = PASSED_ON.map(|name| Some((name, std::env::var_os(name)?)));
+        let fixed = ("LANG", "C.UTF-8".into());
+        Launcher {
+            state_dir,
+            base_env: passed_on.into_iter().flatten().chain([fixed]).collect(),
+            reaper: OnceLock::new(),
+            console: Mutex::new(()),
+        }
+    }
+
+    /// Runs a process to its end. It sees all of the host's variables if it `inherits`.
+    pub fn run(
+        &self,
+        launch: &Launch<'_>,
+        inherits: bool,
+        sandbox: Option<(&Sandbox, &Access)>,
+        caller: &dyn Caller,
+    ) -> Result<Exit> {
+        let process = launch.process;
+        let mut command = Command::new(&launch.program);
+        command
+            .arg0(&process.program.0)
+            .args(process.args.iter().map(|arg| &arg.0));
+        command.current_dir(&launch.dir).env_clear();
+        if inherits {
+            command.envs(std::env::vars_os().filter(|(name, _)| name != "PWD"));
+        } else {
+            command.envs(self.base_env.iter().map(|(name, value)| (name, value)));
+        }
+        command.envs(process.env.iter().map(|(name, value)| (name, &value.0)));
+
+        let Some((sandbox, access)) = sandbox else {
+            return self.spawn(command, launch, caller, &mut |bytes| {
+                caller.print_bytes(bytes)
+            });
+        };
+        let refusal = |error: tenon_sandbox::Error| Error::new(error.to_string());
+        let (command, confined) = sandbox.confine(&command, access).map_err(refusal)?;
+        let mut printed = Vec::new();
+        let exit = self.spawn(command, launch, caller, &mut |bytes| printed.extend(bytes));
+        caller.print_bytes(&confined.restore_paths(&printed));
+        let mut exit = exit?;
+        printed.extend(&exit.stderr);
+        exit.stdout = confined.restore_paths(&exit.stdout);
+        exit.stderr = confined.restore_paths(&exit.stderr);
+        confined
+            .finish(exit.code == Some(0), &printed)
+            .map_err(refusal)?;
+        Ok(exit)
+    }
+
+    fn spawn(
+        &self,
+        mut command: Command,
+        launch: &Launch<'_>,
+        caller: &dyn Caller,
+        print: &mut dyn FnMut(&[u8]),
+    ) -> Result<Exit> {
+        let process = launch.process;
+        let is_interactive = process.streams == Streams::Interactive;
+        let _console = is_interactive.then(|| self.console.lock());
+        if let Some(cause) = caller.stop_cause() {
+            return Err(cause);
+        }
+        if is_interactive {
+            caller.take_console();
+        }
+        command.stdin(match process.stdin.is_empty() {
+            false => Stdio::piped(),
+            true if is_interactive => Stdio::inherit(),
+            true => Stdio::null(),
+        });
+        // Only the foreground group may read a terminal.
+        let is_leader = !(is_interactive && io::stdin().is_terminal());
+        if is_leader {
+            command.process_group(0);
+        }
+
+        let (mut stdout, mut stderr) = (Vec::new(), Vec::new());
+        let mut keep_stdout = |bytes: &[u8]| stdout.extend_from_slice(bytes);
+        let mut keep_stderr = |bytes: &[u8]| stderr.extend_from_slice(bytes);
+        let failure = |cause| launch.failure(cause);
+        let pipe = || io::pipe().map(|(from, to)| (File::from(OwnedFd::from(from)), to));
+        let outlets: Vec<Outlet<'_>> = match process.streams {
+            Streams::Task => {
+                let (from, to) = pipe().map_err(failure)?;
+                command.stdout(to.try_clone().map_err(failure)?).stderr(to);
+                vec![(from, print)]
+            }
+            Streams::Captured => {
+                let (from_out, to_out) = pipe().map_err(failure)?;
+                let (from_err, to_err) = pipe().map_err(failure)?;
+                command.stdout(to_out).stderr(to_err);
+                vec![(from_out, &mut keep_stdout), (from_err, &mut keep_stderr)]
+            }
+            Streams::Interactive => Vec::new(),
+        };
+        let reaper = self
+            .reaper
+            .get_or_init(|| Reaper::start(self.state_dir).ok());
+        let child = command.spawn().map_err(failure)?;
+        let _watched = reaper
+            .as_ref()
+            .filter(|_| is_leader)
+            .map(|r| r.watch(child.id()));
+        // The command holds the pipes' other ends, which would keep them open.
+        drop(command);
+        let supervisor = Supervisor {
+            child,
+            is_leader,
+            input: &process.stdin,
+            outlets,
+        };
+        match supervisor
+            .wait(&|| caller.stop_cause().is_some())
+            .map_err(failure)?
+        {
+            Some(status) => Ok(Exit {
+                code: status.code(),
+                signal: status.signal(),
+                stdout,
+                stderr,
+            }),
+            None => Err(caller
+                .stop_cause()
+                .unwrap_or_else(|| Error::new("it was stopped"))),
+        }
+    }
+}

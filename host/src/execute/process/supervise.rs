@@ -1,0 +1,156 @@
+//! Stays with one process until it ends: feeds it, reads what it prints, and stops it on request.
+//!
+//! The process's own end counts, not that of its pipes, which a child of its may hold for good.
+
+use std::fs::File;
+use std::io::{self, ErrorKind, Read, Write};
+use std::os::fd::OwnedFd;
+use std::process::{Child, ExitStatus};
+use std::time::{Duration, Instant};
+
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
+use rustix::io::Errno;
+use rustix::process::{Pid, Signal, kill_process, kill_process_group};
+
+/// How often a request to stop is looked for.
+const TICK: Duration = Duration::from_millis(25);
+/// How long a process has to end by itself once it has been asked to.
+const GRACE: Duration = Duration::from_secs(1);
+/// How long output is awaited from the children of a process that has ended.
+const LINGER: Duration = Duration::from_millis(100);
+
+/// A pipe from the process, and what takes its bytes.
+pub type Outlet<'a> = (File, &'a mut dyn FnMut(&[u8]));
+
+pub struct Supervisor<'a> {
+    pub child: Child,
+    /// Whether it leads a process group, all of which is then stopped with it.
+    pub is_leader: bool,
+    pub input: &'a [u8],
+    pub outlets: Vec<Outlet<'a>>,
+}
+
+impl Supervisor<'_> {
+    /// The exit status, or nothing if `must_stop` ended the process.
+    pub fn wait(mut self, must_stop: &dyn Fn() -> bool) -> io::Result<Option<ExitStatus>> {
+        let ended = self.follow(must_stop);
+        if !matches!(ended, Ok(Some(_))) {
+            self.signal(Signal::KILL);
+            self.child.wait()?;
+        }
+        ended
+    }
+
+    fn follow(&mut self, must_stop: &dyn Fn() -> bool) -> io::Result<Option<ExitStatus>> {
+        if let Some(stdin) = &self.child.stdin {
+            rustix::io::ioctl_fionbio(stdin, true)?;
+        }
+        let exit = exit_notice(&self.child);
+        let mut asked: Option<Instant> = None;
+        let mut nap = Duration::from_micros(50);
+        let status = loop {
+            let is_blind = exit.is_none() && self.outlets.is_empty();
+            let may_have_ended = self.pump(exit.as_ref(), if is_blind { nap } else { TICK })?;
+            nap = if is_blind { TICK.min(nap * 2) } else { nap };
+            if may_have_ended && let Some(status) = self.child.try_wait()? {
+                break status;
+            }
+            match asked {
+                Some(time) if time.elapsed() > GRACE => return Ok(None),
+                None if must_stop() => {
+                    self.signal(Signal::TERM);
+                    asked = Some(Instant::now());
+                }
+                _ => {}
+            }
+        };
+        self.child.stdin = None;
+        let ended = Instant::now();
+        while !self.outlets.is_empty() {
+            // The last round comes after the time is up, so a slow host still gets all that the
+            // process itself wrote: one read empties a pipe.
+            let time_left = LINGER.saturating_sub(ended.elapsed());
+            self.pump(None, time_left)?;
+            if time_left.is_zero() {
+                break;
+            }
+        }
+        Ok(asked.is_none().then_some(status))
+    }
+
+    /// Waits for something to happen and deals with it. Tells whether the process may have ended.
+    fn pump(&mut self, exit: Option<&OwnedFd>, timeout: Duration) -> io::Result<bool> {
+        let mut polled: Vec<PollFd<'_>> = self
+            .outlets
+            .iter()
+            .map(|(pipe, _)| PollFd::new(pipe, PollFlags::IN))
+            .collect();
+        polled.extend(
+            self.child
+                .stdin
+                .iter()
+                .map(|stdin| PollFd::new(stdin, PollFlags::OUT)),
+        );
+        polled.extend(exit.map(|exit| PollFd::new(exit, PollFlags::IN)));
+        match poll(&mut polled, Timespec::try_from(timeout).ok().as_ref()) {
+            Ok(_) | Err(Errno::INTR) => {}
+            Err(error) => return Err(error.into()),
+        }
+        let events: Vec<PollFlags> = polled.iter().map(PollFd::revents).collect();
+
+        for index in (0..self.outlets.len())
+            .rev()
+            .filter(|&index| !events[index].is_empty())
+        {
+            let (pipe, take) = &mut self.outlets[index];
+            if events[index] == PollFlags::HUP || !read_some(pipe, take)? {
+                self.outlets.remove(index);
+            }
+        }
+        if let Some(stdin) = &mut self.child.stdin {
+            match stdin.write(self.input) {
+                Ok(length) => self.input = &self.input[length..],
+                Err(error) if error.kind() == ErrorKind::WouldBlock => {}
+                // A process need not read all that it is given.
+                Err(_) => self.input = &[],
+            }
+            self.child.stdin.take_if(|_| self.input.is_empty());
+        }
+        Ok(exit.is_none() || events.last().is_some_and(|events| !events.is_empty()))
+    }
+
+    fn signal(&mut self, signal: Signal) {
+        let id = Pid::from_child(&self.child);
+        // This fails only if there is nothing left to end.
+        if self.is_leader {
+            let _ = kill_process_group(id, signal);
+        } else if matches!(self.child.try_wait(), Ok(None)) {
+            let _ = kill_process(id, signal);
+        }
+    }
+}
+
+/// Passes on what is in a pipe, and tells whether more may come.
+fn read_some(pipe: &mut File, take: &mut dyn FnMut(&[u8])) -> io::Result<bool> {
+    let mut buffer = vec![0; 64 << 10];
+    match pipe.read(&mut buffer) {
+        Ok(length) => {
+            take(&buffer[..length]);
+            Ok(length > 0)
+        }
+        Err(error) if error.kind() == ErrorKind::Interrupted => Ok(true),
+        Err(error) => Err(error),
+    }
+}
+
+/// A descriptor that becomes readable when the process ends.
+#[cfg(target_os = "linux")]
+fn exit_notice(child: &Child) -> Option<OwnedFd> {
+    use rustix::process::{PidfdFlags, pidfd_open};
+    pidfd_open(Pid::from_child(child), PidfdFlags::empty()).ok()
+}
+
+#[cfg(not(target_os = "linux"))]
+fn exit_notice(_: &Child) -> Option<OwnedFd> {
+    None
+}

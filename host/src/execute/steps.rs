@@ -1,0 +1,318 @@
+//! A task's way from its start to its end: skip, fingerprint, up to date, cache, run, record.
+//!
+//! Invariant: a run is recorded as begun before its outputs are written, and as sound only if it
+//! succeeded, made every output, and its inputs held still.
+
+use std::cell::Cell;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::time::{Duration, Instant, SystemTime};
+
+use super::actions::Actions;
+use super::assess::{Assessment, Subject, assess};
+use super::cache::{Client, Hit};
+use super::context::Context;
+use super::engine::Engine;
+use super::history::{Record, Status};
+use super::outputs::Outputs;
+use super::schedule::Start;
+use super::track::{Changes, Snapshot};
+use super::transcript::Transcript;
+use crate::error::{Error, Result};
+use crate::events::{Event, Outcome, Reason, TaskEnd};
+use crate::plan::Observer;
+use crate::secrets;
+
+/// Takes a task through every step and reports it.
+pub fn perform(
+    engine: &Engine<'_>,
+    start: Start,
+    observer: Option<&dyn Observer>,
+) -> Result<Outcome> {
+    let (id, began) = (start.task, Instant::now());
+    engine.events.send(Event::TaskStarted(id));
+    let context = Context::new(engine, id);
+    let mut reasons = Vec::new();
+    let mut result = guarded(|| {
+        observer.map_or(Ok(()), |observer| observer.before_task(id, &context))?;
+        decide(&context, start, &mut reasons)
+    });
+    let outcome_of = |result: &Result<Outcome>| *result.as_ref().unwrap_or(&Outcome::Failed);
+    if let Some(observer) = observer {
+        let (outcome, failure) = (outcome_of(&result), result.as_ref().err());
+        let told = guarded(|| observer.after_task(id, outcome, began.elapsed(), failure, &context));
+        result = match (result, told) {
+            (Err(first), Err(second)) => {
+                Err(first.note(format!("a listener failed too: {second}")))
+            }
+            (result, told) => told.and(result),
+        };
+    }
+    let (output, warnings) = context.close();
+    let end = TaskEnd {
+        outcome: outcome_of(&result),
+        elapsed: began.elapsed(),
+        output: &output,
+        warnings: &warnings,
+        failure: result.as_ref().err(),
+        reasons: &reasons,
+    };
+    engine.events.send(Event::TaskFinished(id, end));
+    result
+}
+
+/// A worker that died of a bug in the host would leave the others waiting for its task.
+fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+    catch_unwind(AssertUnwindSafe(work))
+        .unwrap_or_else(|_| Err(Error::new("Tenon itself panicked").help("please report this bug")))
+}
+
+fn decide(context: &Context<'_>, start: Start, reasons: &mut Vec<Reason>) -> Result<Outcome> {
+    match assess(context)? {
+        Assessment::Skipped => Ok(Outcome::Skipped),
+        Assessment::NoAction if start.dependency_worked => Ok(Outcome::Executed),
+        Assessment::NoAction | Assessment::UpToDate => Ok(Outcome::UpToDate),
+        Assessment::NoSource(subject) => Attempt::new(context, &subject, false)?.give_up_outputs(),
+        Assessment::OutOfDate(subject) => {
+            reasons.clone_from(&subject.reasons);
+            Attempt::new(context, &subject, true)?.bring_up_to_date()
+        }
+    }
+}
+
+/// Calls `work` with the task as the cache knows it.
+pub fn as_client<T>(
+    context: &Context<'_>,
+    subject: &Subject<'_>,
+    work: impl FnOnce(&Client<'_>) -> T,
+) -> T {
+    work(&Client {
+        task: context.task,
+        fingerprint: &subject.fingerprint,
+        tracker: &context.engine.tracker,
+        note_path: &|| {
+            Ok(context
+                .engine
+                .temp_dir()?
+                .join(format!("{}.note", context.id.0)))
+        },
+        warn: &|warning| context.remark(warning),
+    })
+}
+
+/// The steps that change a task's outputs.
+struct Attempt<'a> {
+    context: &'a Context<'a>,
+    subject: &'a Subject<'a>,
+    outputs: Outputs<'a>,
+    started: SystemTime,
+    /// The subject's reasons, as they are stored.
+    reasons: Vec<u8>,
+    /// Whether the last run's outputs are still as it left them.
+    has_old_outputs: Cell<bool>,
+}
+
+impl<'a> Attempt<'a> {
+    /// A task without sources may have a mistyped path, so it does not get to `may_empty` an
+    /// `exclusive` folder of more than it put there.
+    fn new(context: &'a Context<'a>, subject: &'a Subject<'a>, may_empty: bool) -> Result<Self> {
+        let (tracker, last) = (&context.engine.tracker, subject.last.as_ref());
+        let outputs = Outputs::claim(
+            context.task,
+            tracker,
+            last,
+            &subject.input_paths(),
+            may_empty,
+        )?;
+        let is_discreet = |reason: &&Reason| !secrets::found_in(&reason.to_string());
+        let reasons: Vec<&Reason> = subject.reasons.iter().filter(is_discreet).collect();
+        Ok(Attempt {
+            context,
+            subject,
+            outputs,
+            started: SystemTime::now(),
+            reasons: tenon_plugin_protocol::encode(&reasons),
+            has_old_outputs: Cell::new(subject.may_build_on_last),
+        })
+    }
+
+    /// A record of this attempt that vouches for nothing yet.
+    fn record(&self, status: Status) -> Record<'_> {
+        let Context { engine, task, .. } = *self.context;
+        Record {
+            task: task.path.as_bytes(),
+            status,
+            was_sandboxed: engine.options.sandbox.is_some(),
+            place: engine.place,
+            started: self.started,
+            duration: self
+                .subject
+                .last
+                .map_or(Duration::ZERO, |last| last.duration),
+            reasons: &self.reasons,
+            fingerprint: &[],
+            discovered: &[],
+            outputs: &[],
+            ownership: &[],
+        }
+    }
+
+    fn give_up_outputs(&self) -> Result<Outcome> {
+        self.outputs.clear()?;
+        if self
+            .subject
+            .last
+            .is_none_or(|last| last.status != Status::NoSource)
+        {
+            self.context
+                .engine
+                .history
+                .record(&self.record(Status::NoSource));
+        }
+        Ok(Outcome::NoSource)
+    }
+
+    fn bring_up_to_date(&self) -> Result<Outcome> {
+        let engine = self.context.engine;
+        let (kept, ownership) = self.outputs.before_run()?;
+        let begun = self.record(Status::Started);
+        engine.history.record(&Record {
+            outputs: &kept.bytes,
+            ownership: &ownership,
+            ..begun
+        });
+
+        let uses_cache =
+            self.subject.is_cacheable && engine.cache.is_on() && self.outputs.are_pure();
+        if uses_cache && !engine.options.rerun && self.restore()? {
+            return Ok(Outcome::FromCache);
+        }
+        self.run(uses_cache).map(|()| Outcome::Executed)
+    }
+
+    fn restore(&self) -> Result<bool> {
+        let Attempt {
+            context, subject, ..
+        } = *self;
+        let clear = || {
+            self.has_old_outputs.set(false);
+            self.outputs.clear()
+        };
+        let found = as_client(context, subject, |task| {
+            context.engine.cache.find(task, Some(&clear))
+        });
+        let Some(Hit {
+            transcript,
+            discovered,
+        }) = found
+        else {
+            return Ok(false);
+        };
+        let (outputs, ownership) = self.outputs.after_run()?;
+        if let Err(error) = self.outputs.check_produced(&outputs) {
+            context.remark(Error::new(format!(
+                "ignoring a damaged build cache entry: {error}"
+            )));
+            return Ok(false);
+        }
+        context.transcript.lock().append(transcript);
+        context.engine.history.record(&Record {
+            fingerprint: subject.fingerprint.bytes(),
+            discovered: &discovered.bytes,
+            outputs: &outputs.bytes,
+            ownership: &ownership,
+            ..self.record(Status::FromCache)
+        });
+        Ok(true)
+    }
+
+    fn run(&self, uses_cache: bool) -> Result<()> {
+        let Attempt {
+            context, subject, ..
+        } = *self;
+        let began = Instant::now();
+        // What listeners printed before is no part of the result.
+        let before = std::mem::take(&mut *context.transcript.lock());
+        let ran = context.timed(|| self.run_actions());
+        let duration = began.elapsed();
+        let transcript: Transcript = std::mem::replace(&mut context.transcript.lock(), before);
+        let replay = uses_cache.then(|| transcript.clone());
+        context.transcript.lock().append(transcript);
+
+        let (outputs, ownership) = match self.outputs.after_run() {
+            Ok(found) => found,
+            Err(error) => return ran.and(Err(error)),
+        };
+        let ran = ran.and_then(|found| self.outputs.check_produced(&outputs).map(|()| found));
+        let status = match &ran {
+            Err(_) if context.engine.interrupt.is_raised() => Status::Interrupted,
+            Err(_) => Status::Failed,
+            Ok(discovered) if self.was_disturbed(discovered) => Status::Disturbed,
+            Ok(_) => Status::Executed,
+        };
+        context.engine.history.record(&Record {
+            duration,
+            fingerprint: subject.fingerprint.bytes(),
+            discovered: ran.as_ref().map_or(&[], |discovered| &discovered.bytes),
+            outputs: &outputs.bytes,
+            ownership: &ownership,
+            ..self.record(status)
+        });
+
+        let discovered = ran?;
+        if status == Status::Disturbed {
+            let warning = "the task's inputs changed while it ran, so it will run again next time";
+            context.remark(Error::new(warning));
+        } else if let Some(replay) = replay {
+            let cache = &context.engine.cache;
+            as_client(context, subject, |task| {
+                cache.store(task, &outputs, replay, &discovered)
+            });
+        }
+        Ok(())
+    }
+
+    /// Gives the state of the inputs that the actions discovered.
+    fn run_actions(&self) -> Result<Snapshot> {
+        let Attempt {
+            context, subject, ..
+        } = *self;
+        let changes = self.changes();
+        if changes.is_none() {
+            self.outputs.clear()?;
+            self.outputs.make_folders()?;
+        }
+        let discovered = Actions::new(context, subject, &self.outputs, changes).run()?;
+        context.engine.tracker.discovered(&discovered, context.task)
+    }
+
+    /// What changed, if the task can be trusted to work on that alone. Actions that were added to
+    /// it know nothing of increments.
+    fn changes(&self) -> Option<Changes> {
+        let Subject {
+            definition,
+            fingerprint,
+            last,
+            ..
+        } = self.subject;
+        let is_alone = definition.extra_values.is_empty() && definition.code.len() <= 1;
+        let last = last.filter(|_| definition.ty.incremental && is_alone)?;
+        self.has_old_outputs
+            .get()
+            .then(|| Changes::since(last.fingerprint, fingerprint, definition))?
+    }
+
+    fn was_disturbed(&self, discovered: &Snapshot) -> bool {
+        let Context { engine, task, .. } = *self.context;
+        let Subject {
+            definition,
+            fingerprint,
+            ..
+        } = self.subject;
+        !task.outputs.is_empty()
+            && (discovered
+                .stamps
+                .iter()
+                .any(|stamp| stamp.is_written_after(self.started))
+                || !engine.tracker.is_undisturbed(fingerprint, task, definition))
+    }
+}

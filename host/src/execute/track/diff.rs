@@ -1,0 +1,232 @@
+//! What differs between two snapshots: as reasons for people, and as changes for an action.
+//!
+//! Invariant: snapshots whose bytes differ give at least one reason.
+
+use std::collections::VecDeque;
+use std::hash::Hash;
+use std::path::Path;
+
+use rustc_hash::FxHashMap;
+use tenon_plugin_protocol::{Change, InputEntry};
+
+use super::fingerprint::Fingerprint;
+use super::snapshot::{Contents, Entry, FileKind, Item, Listed, State};
+use super::values::show_value;
+use crate::events::{FileChange, Reason};
+use crate::execute::layout::show;
+use crate::plan::Definition;
+
+/// Pairs the items that have the same key, in order. Those that only `old` has come first.
+fn pair<'a, T, K: Hash + Eq>(
+    old: &'a [T],
+    new: &'a [T],
+    key: impl Fn(&'a T) -> K,
+) -> Vec<(Option<&'a T>, Option<&'a T>)> {
+    let mut waiting: FxHashMap<K, VecDeque<usize>> = FxHashMap::default();
+    for (index, item) in old.iter().enumerate() {
+        waiting.entry(key(item)).or_default().push_back(index);
+    }
+    let mut left: Vec<Option<&T>> = old.iter().map(Some).collect();
+    let mut partner = |item| left[waiting.get_mut(&key(item))?.pop_front()?].take();
+    let paired: Vec<_> = new.iter().map(|item| (partner(item), Some(item))).collect();
+    let gone = left.into_iter().flatten().map(|item| (Some(item), None));
+    gone.chain(paired).collect()
+}
+
+/// A path that differs, as it is now or as it last was.
+struct Difference<'a> {
+    entry: Entry<'a>,
+    change: FileChange,
+    /// Whether it is a regular file on each side that has it.
+    is_plain: bool,
+}
+
+fn compare<'a>(old: Option<&Listed<'a>>, new: Option<&Listed<'a>>) -> Vec<Difference<'a>> {
+    let present = |listed: Option<&Listed<'a>>| -> Vec<Entry<'a>> {
+        let entries = listed.iter().flat_map(|listed| &listed.entries);
+        entries
+            .filter(|entry| !entry.state.is_absent())
+            .copied()
+            .collect()
+    };
+    let (old, new) = (present(old), present(new));
+    let difference = |(old, new): (Option<&Entry<'a>>, Option<&Entry<'a>>)| {
+        let change = match (old.map(|entry| entry.state), new.map(|entry| entry.state)) {
+            (old, new) if old == new => return None,
+            (None, _) => FileChange::Added,
+            (_, None) => FileChange::Removed,
+            (Some(old), Some(new))
+                if State {
+                    mode: new.mode,
+                    ..old
+                } == new =>
+            {
+                FileChange::Mode
+            }
+            _ => FileChange::Modified,
+        };
+        let is_file = |entry: &Entry<'_>| entry.state.kind == FileKind::File;
+        let is_plain = old.into_iter().chain(new).all(is_file);
+        Some(Difference {
+            entry: *new.or(old)?,
+            change,
+            is_plain,
+        })
+    };
+    pair(&old, &new, |entry| entry.relative)
+        .into_iter()
+        .filter_map(difference)
+        .collect()
+}
+
+fn show_under(root: &str, relative: &[u8]) -> String {
+    match (root, String::from_utf8_lossy(relative)) {
+        (root, relative) if relative.is_empty() => root.to_owned(),
+        (".", relative) => relative.into_owned(),
+        (root, relative) => format!("{root}/{relative}"),
+    }
+}
+
+/// Adds the reasons why two fingerprints, or two lists of discovered inputs, differ. `names` may
+/// give the new roots' paths, of which a relocatable field keeps only the last part.
+pub fn differences(old: &[u8], new: &[u8], names: &[String], reasons: &mut Vec<Reason>) {
+    if old == new {
+        return;
+    }
+    let count = reasons.len();
+    let (old, new) = (Contents::of(old), Contents::of(new));
+    for (old, new) in pair(&old.settings, &new.settings, |(item, name, _)| {
+        (*item, *name)
+    }) {
+        let Some(&(item, name, _)) = new.or(old).filter(|_| old != new) else {
+            continue;
+        };
+        let (name, old, new) = (show(name), old.map(|fact| fact.2), new.map(|fact| fact.2));
+        let version = |code: &[u8]| show(code.get(32..).unwrap_or_default());
+        reasons.push(match item {
+            Item::Code => Reason::Plugin {
+                id: name,
+                old: old.map(version),
+                new: new.map(version),
+            },
+            // The parameter that names another program tells of that.
+            Item::Tool if old.is_none() || new.is_none() => continue,
+            Item::Tool => Reason::Tool { program: name },
+            _ => Reason::Value {
+                name,
+                old: old.map(show_value),
+                new: new.map(show_value),
+            },
+        });
+    }
+    let mut names = names.iter();
+    for (old, new) in pair(&old.roots, &new.roots, |root| root.name) {
+        let root = new.and_then(|_| names.next().cloned());
+        let root = root
+            .or_else(|| Some(show(new.or(old)?.name)))
+            .unwrap_or_default();
+        reasons.extend(compare(old, new).into_iter().map(|found| Reason::Input {
+            path: show_under(&root, found.entry.relative),
+            change: found.change,
+        }));
+    }
+    if reasons.len() == count {
+        reasons.push(Reason::Arrangement);
+    }
+}
+
+/// Adds the reasons why the outputs that a task still declares are not as it left them.
+pub fn output_differences(old: &[u8], new: &[u8], reasons: &mut Vec<Reason>) {
+    if old == new {
+        return;
+    }
+    let (old, new) = (Contents::of(old), Contents::of(new));
+    for (old, new) in pair(&old.roots, &new.roots, |root| root.name) {
+        let (Some(_), Some(root)) = (old, new) else {
+            continue;
+        };
+        let mut found = compare(old, new);
+        // A missing folder says it all.
+        if root.entries.is_empty() {
+            found.truncate(1);
+        }
+        reasons.extend(found.into_iter().map(|found| Reason::Output {
+            path: show_under(&show(root.name), found.entry.relative),
+            change: found.change,
+        }));
+    }
+    if reasons.is_empty() {
+        reasons.push(Reason::Arrangement);
+    }
+}
+
+/// The input files that changed, by field.
+pub struct Changes(pub Vec<(String, Vec<InputEntry>)>);
+
+impl Changes {
+    /// The changes since the fingerprint `old`, if nothing else differs and each is a regular file
+    /// that an action can treat by itself.
+    pub fn since(old: &[u8], new: &Fingerprint, definition: &Definition) -> Option<Self> {
+        let (old, now) = (Contents::of(old), Contents::of(new.bytes()));
+        if old.settings != now.settings || old.roots.len() != now.roots.len() {
+            return None;
+        }
+        let mut fields: Vec<(String, Vec<InputEntry>)> = Vec::new();
+        for (old, input) in old.roots.iter().zip(new.inputs(definition)) {
+            if (old.name, old.origin) != (input.listed.name, input.listed.origin) {
+                return None;
+            }
+            if old.entries == input.listed.entries {
+                continue;
+            }
+            let name = &input.field?.name;
+            if fields.last().is_none_or(|(last, _)| last != name) {
+                fields.push((name.clone(), Vec::new()));
+            }
+            for found in compare(Some(old), Some(&input.listed)) {
+                let change = match found.change {
+                    _ if !found.is_plain => return None,
+                    FileChange::Added => Change::Added,
+                    FileChange::Removed => Change::Removed,
+                    FileChange::Modified | FileChange::Mode => Change::Modified,
+                };
+                fields
+                    .last_mut()?
+                    .1
+                    .push(input.describe(&found.entry, Some(change)));
+            }
+        }
+        for (name, entries) in &mut fields {
+            entries.sort_by_key(|entry| entry.change != Some(Change::Removed));
+            if has_namesakes(name, entries, new, definition) {
+                return None;
+            }
+        }
+        Some(Changes(fields))
+    }
+}
+
+/// Whether a changed file shares its relative path with one below another root of its field. One
+/// of the two hides the other, which an action that sees only the change cannot know.
+fn has_namesakes(
+    field: &str,
+    changed: &[InputEntry],
+    fingerprint: &Fingerprint,
+    definition: &Definition,
+) -> bool {
+    let mut places: FxHashMap<&Path, &Path> = FxHashMap::default();
+    if changed
+        .iter()
+        .any(|entry| places.insert(&entry.relative, &entry.path).is_some())
+    {
+        return true;
+    }
+    let is_namesake = |entry: InputEntry| {
+        places
+            .get(entry.relative.as_path())
+            .is_some_and(|path| **path != entry.path)
+    };
+    (fingerprint.inputs(definition))
+        .filter(|input| input.field.is_some_and(|own| own.name == field))
+        .any(|input| input.entries().any(is_namesake))
+}

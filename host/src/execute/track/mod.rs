@@ -1,0 +1,22 @@
+//! Turns a task and its files into bytes that can be compared, hashed and explained.
+//!
+//! Tracked: the type, the parameters, the plugins' code, the programs that run, and of each input
+//! its content, relative path, executable bit and link target. Left out on purpose: times, owners,
+//! where the checkout is, `Internal` parameters, and the values of `PATH`, `HOME` and `TMPDIR`.
+//! docs/caching.md gives the reasons.
+
+mod diff;
+mod filter;
+mod fingerprint;
+mod hashes;
+mod snapshot;
+mod tools;
+mod values;
+mod walk;
+
+pub use diff::{Changes, differences, output_differences};
+pub use fingerprint::{Discovery, Fingerprint, Tracker, input_paths};
+pub use hashes::{Hashes, Stamp};
+pub use snapshot::{Contents, Entry, FileKind, Item, Listed, Snapshot, items};
+pub use tools::{declared_tools, find_program};
+pub use walk::is_absent;
