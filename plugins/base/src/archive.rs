@@ -1,0 +1,101 @@
+//! The `zip` task type.
+//!
+//! The bytes follow from the names, the contents and who may run each file: entries are sorted, and
+//! have one fixed time and one of two modes.
+
+use std::collections::BTreeSet;
+use std::fs::File;
+use std::io::{BufWriter, Write};
+use std::os::unix::fs::PermissionsExt;
+use std::path::{Path, PathBuf};
+
+use tenon_plugin_api::prelude::*;
+use zip::write::SimpleFileOptions;
+use zip::{CompressionMethod, DateTime, ZipWriter};
+
+use crate::selection::{Selection, Table, inside, regular_file};
+
+/// Packs files into a reproducible zip archive.
+#[derive(Task)]
+pub(crate) struct Zip {
+    /// The files, folders and globs to pack. A folder stands for what is in it.
+    #[sources]
+    #[required]
+    from: InputFiles,
+    /// The archive.
+    #[required]
+    to: OutputFile,
+    /// A folder in the archive that holds everything.
+    prefix: Property<String>,
+    /// Globs of the files to take. None at all takes every file.
+    include: Property<Vec<String>>,
+    /// Globs of the files and folders to leave out.
+    exclude: Property<Vec<String>>,
+    /// New names by old ones, such as `{ "*.in" = "*" }`.
+    rename: Property<Table>,
+    /// Values for the `${name}` placeholders in text files.
+    expand: Property<Table>,
+}
+
+impl Zip {
+    fn top_folder(&self) -> Result<PathBuf> {
+        match self
+            .prefix
+            .get_optional()?
+            .filter(|prefix| !prefix.is_empty())
+        {
+            Some(prefix) => inside(Path::new(&prefix)).ok_or_else(|| {
+                self.prefix
+                    .error(format!("`{prefix}` is not a folder inside the archive"))
+            }),
+            None => Ok(PathBuf::new()),
+        }
+    }
+}
+
+impl Action for Zip {
+    fn run(&self, task: &TaskContext) -> Result<()> {
+        let selection = Selection::new(&self.include, &self.exclude, &self.rename, &self.expand)?;
+        let targets = selection.targets(task.files(&self.from)?)?;
+        let (top, archive) = (self.top_folder()?, self.to.get()?);
+        let failed = || format!("cannot write {}", archive.display());
+
+        // No time zone moves this day before the first one that the format can hold.
+        let time = DateTime::from_date_and_time(1980, 2, 1, 0, 0, 0)?;
+        let options = SimpleFileOptions::default().last_modified_time(time);
+        let mut zip = ZipWriter::new(BufWriter::new(File::create(&archive).with_context(failed)?));
+        let mut folders = BTreeSet::new();
+        for (target, source) in targets {
+            ensure!(!task.is_cancelled(), "the task was cancelled");
+            let Ok(mut name) = top.join(target).into_os_string().into_string() else {
+                bail!(
+                    "the name of {:?} is not UTF-8, as it must be in a zip; rename it",
+                    source.path
+                );
+            };
+            name.extend(source.is_dir.then_some('/'));
+            for (slash, _) in name.match_indices('/') {
+                if folders.insert(name[..slash].to_owned()) {
+                    zip.add_directory(&name[..=slash], options.unix_permissions(0o755))
+                        .with_context(failed)?;
+                }
+            }
+            if source.is_dir {
+                continue;
+            }
+            let metadata = regular_file(&source.path)?;
+            let is_program = metadata.permissions().mode() & 0o100 != 0;
+            let options = options
+                .compression_method(CompressionMethod::Deflated)
+                .unix_permissions(if is_program { 0o755 } else { 0o644 })
+                // Half the limit, since placeholders and deflating can both make a file grow.
+                .large_file(metadata.len() > u64::from(u32::MAX / 2));
+            zip.start_file(name, options).with_context(failed)?;
+            selection.pour(&source.path, &mut zip)?;
+        }
+        zip.finish()
+            .with_context(failed)?
+            .flush()
+            .with_context(failed)
+    }
+}

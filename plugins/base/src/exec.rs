@@ -1,0 +1,94 @@
+//! The `exec` task type. A value reaches a script only as a variable or an argument, never as code.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use tenon_plugin_api::prelude::*;
+
+/// Runs a program or a shell script.
+#[derive(Task)]
+pub(crate) struct Exec {
+    /// The program and its arguments. They never meet a shell.
+    #[tool]
+    command: Property<Vec<String>>,
+    /// Text for `sh -c`, exactly as written. Values reach it through `env`.
+    script: Property<String>,
+    /// The program that runs `script`.
+    #[tool]
+    #[default("sh")]
+    shell: Property<String>,
+    /// More arguments for the command, or the script's `"$@"`.
+    #[option]
+    args: Property<Vec<String>>,
+    /// Environment variables.
+    env: Property<BTreeMap<String, String>>,
+    /// The folder to run in, instead of the project's.
+    dir: Property<PathBuf>,
+    /// The files, folders and globs that it reads.
+    inputs: InputFiles,
+    /// What it writes. A final slash marks a folder.
+    outputs: OutputPaths,
+    /// Whether it reads the user's input and shows its output as it appears.
+    #[internal]
+    #[default(false)]
+    interactive: Property<bool>,
+}
+
+impl Exec {
+    fn process(&self, task: &TaskContext) -> Result<Command> {
+        let words = self.command.get()?;
+        let mut process = match (words.split_first(), self.script.get_optional()?) {
+            (Some((program, arguments)), None) => Command::new(program).args(arguments),
+            // The task's path becomes `$0`, with which the shell starts its own messages.
+            (None, Some(script)) => {
+                Command::new(self.shell.get()?).args(["-c", &script, task.path()])
+            }
+            (Some(_), Some(_)) => {
+                return Err(self
+                    .script
+                    .error("a task takes `command` or `script`, not both; remove one"));
+            }
+            (None, None) => {
+                return Err(self.command.error(
+                    "there is nothing to run; name a program in `command`, or give a `script`",
+                ));
+            }
+        };
+        for (name, value) in self.env.get()? {
+            if name.is_empty() || name.contains(['=', '\0']) {
+                return Err(self
+                    .env
+                    .error(format!("{name:?} cannot be the name of a variable")));
+            }
+            process = process.env(name, value);
+        }
+        if let Some(dir) = self.dir.get_optional()? {
+            process = process.dir(dir);
+        }
+        Ok(process.args(self.args.get()?))
+    }
+}
+
+impl Action for Exec {
+    fn run(&self, task: &TaskContext) -> Result<()> {
+        if let Some(dir) = self.dir.get_optional()?.filter(|dir| !dir.is_dir()) {
+            return Err(self.dir.error(format!(
+                "cannot run in {}, which is not a folder",
+                dir.display()
+            )));
+        }
+        let process = self.process(task)?;
+        task.run(&if self.interactive.get()? {
+            process.interactive()
+        } else {
+            process
+        })
+    }
+
+    fn as_command(&self, task: &TaskContext) -> Result<Option<Command>> {
+        if self.interactive.get()? {
+            return Ok(None);
+        }
+        self.process(task).map(Some)
+    }
+}

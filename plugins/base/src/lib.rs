@@ -1,0 +1,50 @@
+//! The `base` plugin, which every project has.
+//!
+//! `apply` runs for each project of each build, so it reads no file and makes few calls.
+
+#![forbid(unsafe_code)]
+
+mod archive;
+mod copy;
+mod delete;
+mod exec;
+mod placeholders;
+mod selection;
+mod write;
+
+use tenon_plugin_api::prelude::*;
+
+/// The task types of project files, and the tasks `assemble`, `check`, `build` and `clean`.
+#[plugin(id = "base")]
+pub fn apply(project: &Project) -> Result<()> {
+    project.task_type::<exec::Exec>("exec")?;
+    project.task_type::<copy::CopyFiles>("copy")?;
+    project.task_type::<copy::SyncFiles>("sync")?;
+    project.task_type::<delete::Delete>("delete")?;
+    project.task_type::<archive::Zip>("zip")?;
+    project.task_type::<write::Write>("write")?;
+    project.add_bucket("uses", "Projects whose artifacts this project takes.")?;
+
+    let clean = delete::Clean {
+        build_dir: project.build_dir().to_owned().into(),
+        ..Default::default()
+    };
+    project
+        .register("clean", clean)?
+        .group("build")?
+        .description("Deletes the build folder.")?;
+    let assemble = project.group_task("assemble")?;
+    assemble
+        .group("build")?
+        .description("Makes the project's outputs.")?;
+    let check = project.group_task("check")?;
+    check
+        .group("verification")?
+        .description("Runs all checks.")?;
+    let build = project.group_task("build")?;
+    build
+        .group("build")?
+        .description("Assembles and checks the project.")?;
+    build.depends_on(&assemble)?.depends_on(&check)?;
+    Ok(())
+}

@@ -1,0 +1,239 @@
+//! Which files `copy`, `sync` and `zip` take, where each one lands, and with what content.
+//!
+//! A target is a relative path that stays inside the destination, and has exactly one source.
+
+use std::collections::BTreeMap;
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::path::{Component, Path, PathBuf};
+
+use globset::{GlobBuilder, GlobSet, GlobSetBuilder};
+use tenon_plugin_api::FileEntry;
+use tenon_plugin_api::prelude::*;
+
+use crate::placeholders::{self, Unknown};
+
+pub(crate) type Table = BTreeMap<String, String>;
+
+/// The rules of one task.
+pub(crate) struct Selection {
+    include: GlobSet,
+    exclude: GlobSet,
+    /// The most specific first.
+    renames: Vec<Rename>,
+    values: Table,
+}
+
+impl Selection {
+    pub fn new(
+        include: &Property<Vec<String>>,
+        exclude: &Property<Vec<String>>,
+        rename: &Property<Table>,
+        expand: &Property<Table>,
+    ) -> Result<Self> {
+        let rule =
+            |(from, to)| Rename::new(from, to).map_err(|error| rename.error(error.to_string()));
+        let mut renames = rename
+            .get()?
+            .into_iter()
+            .map(rule)
+            .collect::<Result<Vec<_>>>()?;
+        renames.sort_by_key(|rule| (rule.from.contains('*'), usize::MAX - rule.from.len()));
+        Ok(Selection {
+            include: globs(include)?,
+            exclude: globs(exclude)?,
+            renames,
+            values: expand.get()?,
+        })
+    }
+
+    /// Where a source lands, unless it is left out.
+    pub fn target(&self, source: &FileEntry) -> Result<Option<PathBuf>> {
+        let path = source.relative.as_path();
+        let mut levels = path
+            .ancestors()
+            .filter(|level| !level.as_os_str().is_empty())
+            .peekable();
+        if levels.peek().is_none()
+            || levels.any(|level| self.exclude.is_match(level))
+            || !(self.include.is_empty() || self.include.is_match(path))
+        {
+            return Ok(None);
+        }
+        let Some(renamed) = self
+            .renames
+            .iter()
+            .find_map(|rule| rule.apply(path))
+            .filter(|_| !source.is_dir)
+        else {
+            return Ok(Some(path.to_owned()));
+        };
+        let target = inside(&renamed).with_context(|| {
+            format!(
+                "`rename` turns {} into {renamed:?}, which is not a file inside the destination",
+                path.display()
+            )
+        })?;
+        Ok(Some(target))
+    }
+
+    /// Every target with its source.
+    pub fn targets(&self, sources: Vec<FileEntry>) -> Result<BTreeMap<PathBuf, FileEntry>> {
+        let mut targets = BTreeMap::<PathBuf, FileEntry>::new();
+        for source in sources {
+            let Some(target) = self.target(&source)? else {
+                continue;
+            };
+            match targets.get(&target) {
+                Some(first) if first.path == source.path || first.is_dir && source.is_dir => {}
+                Some(first) => return Err(clash(first, &source, &target)),
+                None => drop(targets.insert(target, source)),
+            }
+        }
+        // Paths sort by component, so what is below a target comes right after it.
+        for ((outer, file), (inner, other)) in targets.iter().zip(targets.iter().skip(1)) {
+            if !file.is_dir && inner.starts_with(outer) {
+                return Err(clash(file, other, outer));
+            }
+        }
+        Ok(targets)
+    }
+
+    /// Writes a source's content, with its placeholders filled in.
+    pub fn pour(&self, source: &Path, into: &mut impl Write) -> Result<()> {
+        let failed = || format!("cannot copy {}", source.display());
+        if self.values.is_empty() {
+            let mut file = File::open(source).with_context(failed)?;
+            return io::copy(&mut file, into).map(drop).with_context(failed);
+        }
+        let content = fs::read(source).with_context(failed)?;
+        let expanded = placeholders::expand(&content, &self.values).map_err(|Unknown { name, line }| {
+            anyhow!(
+                "{}:{line}: `${{{name}}}` has no value; add `{name}` to `expand`, or write `$${{{name}}}` to keep the text",
+                source.display()
+            )
+        })?;
+        into.write_all(&expanded).with_context(failed)
+    }
+}
+
+/// The metadata of a source that can be read to its end, unlike a pipe or a link to nothing.
+pub(crate) fn regular_file(source: &Path) -> Result<fs::Metadata> {
+    let metadata =
+        fs::metadata(source).with_context(|| format!("cannot read {}", source.display()))?;
+    ensure!(
+        metadata.is_file(),
+        "{} is not a regular file; add it to `exclude`",
+        source.display()
+    );
+    Ok(metadata)
+}
+
+/// `path` without any `.`, if it names something below the folder that it starts from.
+pub(crate) fn inside(path: &Path) -> Option<PathBuf> {
+    let parts = path.components().filter(|part| *part != Component::CurDir);
+    let plain: PathBuf = parts
+        .map(|part| matches!(part, Component::Normal(_)).then_some(part))
+        .collect::<Option<_>>()?;
+    plain.file_name().is_some().then_some(plain)
+}
+
+fn clash(first: &FileEntry, second: &FileEntry, target: &Path) -> tenon_plugin_api::Error {
+    anyhow!(
+        "{} and {} both need the place `{}`; leave one out of `from`, or rename it",
+        first.path.display(),
+        second.path.display(),
+        target.display()
+    )
+}
+
+fn globs(patterns: &Property<Vec<String>>) -> Result<GlobSet> {
+    let invalid = |error: globset::Error| patterns.error(error.to_string());
+    let mut set = GlobSetBuilder::new();
+    for mut pattern in patterns.get()? {
+        if pattern.ends_with('/') {
+            pattern.push_str("**");
+        }
+        set.add(
+            GlobBuilder::new(&pattern)
+                .literal_separator(true)
+                .build()
+                .map_err(invalid)?,
+        );
+    }
+    set.build().map_err(invalid)
+}
+
+/// An entry of `rename`. It looks at the file's name, or at its whole path if `from` has a slash.
+struct Rename {
+    from: String,
+    to: String,
+}
+
+impl Rename {
+    fn new(from: String, to: String) -> Result<Self> {
+        let stars = from.matches('*').count();
+        ensure!(stars <= 1, "`{from}` has more than one `*`");
+        ensure!(
+            stars == 1 || !to.contains('*'),
+            "`{to}` has a `*`, but `{from}` has none to fill it"
+        );
+        Ok(Rename { from, to })
+    }
+
+    fn apply(&self, path: &Path) -> Option<PathBuf> {
+        let (folder, subject) = if self.from.contains('/') {
+            (Path::new(""), path.to_str()?)
+        } else {
+            (path.parent()?, path.file_name()?.to_str()?)
+        };
+        let matched = match self.from.split_once('*') {
+            Some((start, end)) => subject.strip_prefix(start)?.strip_suffix(end)?,
+            None => (subject == self.from).then_some("")?,
+        };
+        let renamed = self.to.replace('*', matched);
+        // Joined to the folder, an empty name would stand for the folder itself.
+        Some(if renamed.is_empty() {
+            PathBuf::new()
+        } else {
+            folder.join(renamed)
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn renamed(from: &str, to: &str, path: &str) -> Option<PathBuf> {
+        Rename::new(from.into(), to.into())
+            .unwrap()
+            .apply(Path::new(path))
+    }
+
+    #[test]
+    fn a_rule_renames_the_name_or_the_path() {
+        assert_eq!(
+            renamed("*.in", "*", "etc/app.conf.in"),
+            Some("etc/app.conf".into())
+        );
+        assert_eq!(
+            renamed("a.txt", "b.md", "doc/a.txt"),
+            Some("doc/b.md".into())
+        );
+        assert_eq!(
+            renamed("doc/*", "share/*", "doc/x/a"),
+            Some("share/x/a".into())
+        );
+        assert_eq!(renamed("ab*bc", "*", "abc"), None);
+        assert!(Rename::new("a".into(), "*".into()).is_err());
+    }
+
+    #[test]
+    fn a_target_stays_inside() {
+        assert_eq!(inside(Path::new("./a/./b")), Some("a/b".into()));
+        for path in ["", ".", "/a", "../a", "a/../../b"] {
+            assert_eq!(inside(Path::new(path)), None, "{path}");
+        }
+    }
+}
