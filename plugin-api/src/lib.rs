@@ -116,6 +116,7 @@ pub use tenon_plugin_macros::Data;
 /// | `#[default(value)]` | The value when nothing sets one. |
 /// | `#[required]` | Configuration fails while there is no value. |
 /// | `#[rename("key")]` | The key, instead of the field's name in kebab case. |
+/// | `#[flatten]` | The field is an extension whose keys lie in this block itself. |
 /// | `#[suffix(".")]` | In a per-variant block, the levels' texts are joined, each led by this separator. |
 pub use tenon_plugin_macros::Extension;
 

@@ -11,7 +11,14 @@ pub fn extension(item: &DeriveInput) -> Result<TokenStream> {
     let fields = fields::of(item)?;
     let spec = spec(item, &fields)?;
     let idents: Vec<_> = fields.iter().map(|field| field.ident).collect();
-    let keys = fields.iter().map(|field| &field.key);
+    let slots = fields.iter().map(|field| {
+        let key = &field.key;
+        if is_flattened(field) {
+            quote!(::core::clone::Clone::clone(&_slot))
+        } else {
+            quote!(api::child(&_slot, #key))
+        }
+    });
     Ok(quote!(const _: () = {
         use ::tenon_plugin_api::__private as api;
         impl ::tenon_plugin_api::Extension for #ident {
@@ -22,7 +29,7 @@ pub fn extension(item: &DeriveInput) -> Result<TokenStream> {
                 api::Type::Block(<Self as ::tenon_plugin_api::Extension>::spec().fields)
             }
             fn bind(_slot: api::Slot) -> Self {
-                Self { #(#idents: api::Member::bind(api::child(&_slot, #keys)),)* }
+                Self { #(#idents: api::Member::bind(#slots),)* }
             }
         }
         impl ::core::clone::Clone for #ident {
@@ -82,8 +89,23 @@ pub fn task(item: &DeriveInput) -> Result<TokenStream> {
 fn spec(item: &DeriveInput, fields: &[Field<'_>]) -> Result<TokenStream> {
     let name = item.ident.to_string();
     let doc = fields::doc(&item.attrs);
-    let fields = fields.iter().map(field_spec).collect::<Result<Vec<_>>>()?;
-    Ok(quote!(api::type_spec(#name, #doc, ::std::vec![#(#fields),*])))
+    let (flattened, own): (Vec<_>, Vec<_>) = fields.iter().partition(|field| is_flattened(field));
+    let own = own
+        .into_iter()
+        .map(field_spec)
+        .collect::<Result<Vec<_>>>()?;
+    let flattened = flattened.iter().map(|field| field.ty);
+    Ok(quote!(api::type_spec(
+        #name,
+        #doc,
+        ::std::vec![#(#own),*].into_iter()
+            #(.chain(<#flattened as ::tenon_plugin_api::Extension>::spec().fields))*
+            .collect()
+    )))
+}
+
+fn is_flattened(field: &Field<'_>) -> bool {
+    fields::find(field.attributes, "flatten").is_some()
 }
 
 fn field_spec(field: &Field<'_>) -> Result<TokenStream> {

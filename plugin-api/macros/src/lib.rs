@@ -22,7 +22,7 @@ pub fn plugin(arguments: TokenStream, item: TokenStream) -> TokenStream {
         .into()
 }
 
-#[proc_macro_derive(Extension, attributes(default, required, rename, suffix))]
+#[proc_macro_derive(Extension, attributes(flatten, default, required, rename, suffix))]
 pub fn extension(item: TokenStream) -> TokenStream {
     let item = parse_macro_input!(item as DeriveInput);
     block::extension(&item)

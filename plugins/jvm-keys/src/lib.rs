@@ -19,6 +19,8 @@ pub const ALL_CLASSES: Artifact<FileOrDir, Multiple> = Artifact::new("all-classe
 pub const MANIFEST: Artifact<RegularFile> = Artifact::new("manifest");
 /// The project's classes and resources as a jar.
 pub const JAR: Artifact<RegularFile> = Artifact::new("jar");
+/// The project's classes without their code, which is what other projects compile against.
+pub const API_JAR: Artifact<RegularFile> = Artifact::new("api-jar");
 /// The project's sources as a jar.
 pub const SOURCES_JAR: Artifact<RegularFile> = Artifact::new("sources-jar");
 /// An Android library's archive.

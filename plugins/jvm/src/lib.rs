@@ -1,5 +1,8 @@
 //! Compiling, testing and packaging for the JVM, shared by the Java and Android plugins.
 //!
+//! A plugin puts the blocks of [`settings`] in its own, and has a [`module::Module`] register the
+//! [`tasks`] of each variant. The other modules are plain code that knows nothing of a build.
+//!
 //! Everything written here is reproducible: the same inputs give the same bytes.
 
 #![forbid(unsafe_code)]
@@ -12,8 +15,13 @@ pub mod jdk;
 pub mod junit;
 pub mod manifest;
 pub mod merge;
+pub mod module;
+pub mod settings;
+pub mod sources;
 pub mod start_script;
+pub mod tasks;
 pub mod tool;
+pub mod toolchain;
 pub mod worker;
 
 pub use error::{Error, Result};

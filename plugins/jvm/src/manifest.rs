@@ -5,6 +5,8 @@ use crate::error::{Result, refuse};
 
 /// Where a jar keeps its manifest.
 pub const PATH: &str = "META-INF/MANIFEST.MF";
+/// The attribute that makes a jar without a module descriptor a named module.
+pub const MODULE_NAME: &str = "Automatic-Module-Name";
 const VERSION: &str = "Manifest-Version";
 const LINE_BYTES: usize = 72;
 

@@ -89,8 +89,14 @@ impl ToolCall {
         let file = scratch.join("arguments");
         let (program, args) = match &self.tool {
             Tool::Jdk(program) => {
-                let mut args = launcher_flags();
-                args.push(argfile::write(&file, &self.args)?);
+                // The launcher reads its own options before any argument file.
+                let (own, rest): (Vec<_>, Vec<_>) = self
+                    .args
+                    .iter()
+                    .cloned()
+                    .partition(|arg| arg.starts_with("-J"));
+                let mut args = [launcher_flags(), own].concat();
+                args.push(argfile::write(&file, &rest)?);
                 (*program, args)
             }
             Tool::Main { jars, class } => {

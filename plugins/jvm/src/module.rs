@@ -1,0 +1,301 @@
+//! Registers the tasks that every JVM variant has, and wires them to its artifacts.
+//!
+//! Nothing here touches the disk or starts a JVM. Projects compile against each other's
+//! [`API_JAR`] and run with each other's [`JAR`].
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use tenon_jvm_keys::{
+    ALL_CLASSES, API_JAR, BUCKETS, CLASSES, COMPILE_CLASSPATH, GENERATED_SOURCES, JAR, RESOURCES,
+    RUNTIME_CLASSPATH, SOURCES_JAR, Usage,
+};
+use tenon_plugin_api::Value;
+use tenon_plugin_api::prelude::*;
+
+use crate::settings::{JvmSettings, VariantSettings, overlay};
+use crate::sources::{Sources, test_source_set};
+use crate::tasks::{
+    CompileJava, ExtractApi, GenerateBuildConfig, PackFiles, ProcessResources, RunTests,
+    StopWorkers,
+};
+use crate::toolchain::{Toolchain, workers_folder};
+
+/// Gives a project the `maven` plugin, the dependency buckets, the task `stopWorkers`, and the
+/// artifacts that all JVM projects have. Those of packaging are left to the caller.
+pub fn declare(project: &Project) -> Result<()> {
+    for (name, doc) in BUCKETS {
+        project.add_bucket(name, doc)?;
+    }
+    project.apply_plugin("maven")?;
+    for definition in [
+        GENERATED_SOURCES
+            .define("Folders of generated Java sources, compiled with the project's own."),
+        CLASSES.define("The project's compiled classes."),
+        RESOURCES.define("The project's Java resources."),
+        API_JAR.define("The classes without their code, for other projects to compile against."),
+        SOURCES_JAR.define("The project's sources as a jar."),
+        COMPILE_CLASSPATH.define("What the sources are compiled against."),
+        RUNTIME_CLASSPATH.define("What the classes need to run."),
+        ALL_CLASSES.define(
+            "All that the application runs with: its classes, then its runtime class path.",
+        ),
+    ] {
+        project.add_artifact(definition)?;
+    }
+    let folder = workers_folder(project.build()?.user_home()).into();
+    project
+        .register("stopWorkers", StopWorkers { folder })?
+        .group("help")?
+        .description("Stops the JVMs that are kept warm between builds.")?;
+    Ok(())
+}
+
+/// One variant of a JVM project.
+pub struct Module {
+    /// The variant.
+    pub variant: Variant,
+    /// The project's settings.
+    pub settings: JvmSettings,
+    /// The variant's settings.
+    pub levels: VariantSettings,
+    /// Its JDK.
+    pub toolchain: Toolchain,
+    /// The files of its source sets.
+    pub sources: Sources,
+}
+
+impl Module {
+    /// The module of `variant`, whose per-variant block `block` holds the [`VariantSettings`].
+    pub fn new(variant: &Variant, settings: &JvmSettings, block: &str) -> Result<Self> {
+        let (project, custom) = (variant.project(), settings.source_sets.get()?);
+        Ok(Module {
+            variant: variant.clone(),
+            settings: settings.clone(),
+            levels: variant.block(block),
+            toolchain: Toolchain::new(project, &settings.jdk)?,
+            sources: Sources::of(project.dir(), variant.source_sets(), &custom),
+        })
+    }
+
+    /// A path in the project's build folder.
+    pub fn build_path(&self, path: impl AsRef<std::path::Path>) -> PathBuf {
+        self.variant.project().build_dir().join(path)
+    }
+
+    /// The jars of the projects that a usage reaches, followed by its libraries.
+    pub fn dependencies(&self, usage: Usage) -> Provider<Vec<PathBuf>> {
+        let artifacts = self.variant.artifacts();
+        let of_projects = match usage {
+            Usage::Compile | Usage::TestCompile => API_JAR,
+            _ => JAR,
+        };
+        (artifacts.collect(of_projects, usage.scope())).plus(artifacts.get_all(usage.libraries()))
+    }
+
+    /// The variant's own Java sources, followed by [`GENERATED_SOURCES`].
+    pub fn java_sources(&self) -> Provider<Files> {
+        let generated = self.variant.artifacts().get_all(GENERATED_SOURCES);
+        Provider::<Files>::of(self.sources.java.clone()).plus(generated)
+    }
+
+    /// The final [`CLASSES`], followed by the final [`RESOURCES`].
+    pub fn classes_and_resources(&self) -> Provider<Vec<PathBuf>> {
+        let artifacts = self.variant.artifacts();
+        artifacts
+            .get_all(CLASSES)
+            .plus(artifacts.get_all(RESOURCES))
+    }
+
+    /// Registers `compile{Variant}Java`, which makes [`CLASSES`] with [`COMPILE_CLASSPATH`].
+    pub fn compile(&self) -> Result<TaskHandle<CompileJava>> {
+        let artifacts = self.variant.artifacts();
+        let task = CompileJava {
+            sources: self.java_sources().into(),
+            classpath: artifacts.get_all(COMPILE_CLASSPATH).into(),
+            ..self.compiler(self.variant.name(), Usage::Processor)
+        };
+        let task = self.variant.register("compile{Variant}Java", task)?;
+        task.group("build")?
+            .description("Compiles the Java sources.")?;
+        artifacts.provide_from(CLASSES, &task.classes)?;
+        Ok(task)
+    }
+
+    /// Registers `extract{Variant}Api`, which makes [`API_JAR`] from [`CLASSES`].
+    pub fn extract_api(&self) -> Result<TaskHandle<ExtractApi>> {
+        let (variant, project) = (self.variant.name(), self.variant.project().name());
+        let task = ExtractApi {
+            classes: self.variant.artifacts().get_all(CLASSES).into(),
+            jar: self
+                .build_path(format!("api/{variant}/{project}.jar"))
+                .into(),
+            ..ExtractApi::default()
+        };
+        let task = self.variant.register("extract{Variant}Api", task)?;
+        self.variant.artifacts().provide_from(API_JAR, &task.jar)?;
+        Ok(task)
+    }
+
+    /// Registers a task under `template` that makes [`RESOURCES`].
+    pub fn resources(&self, template: &str) -> Result<TaskHandle<ProcessResources>> {
+        let task = self.resource_merger(self.variant.name(), &self.sources);
+        let task = self.variant.register(template, task)?;
+        self.variant
+            .artifacts()
+            .provide_from(RESOURCES, &task.merged)?;
+        Ok(task)
+    }
+
+    /// Registers `generate{Variant}BuildConfig`. The caller adds its `sources` to
+    /// [`GENERATED_SOURCES`].
+    pub fn build_config(
+        &self,
+        package: Provider<String>,
+    ) -> Result<TaskHandle<GenerateBuildConfig>> {
+        let folder = format!("generated/build-config/{}", self.variant.name());
+        let task = GenerateBuildConfig {
+            package: package.into(),
+            application_id: self.levels.full_application_id().into(),
+            version_name: self.levels.full_version_name().into(),
+            version_code: (&self.levels.version_code).into(),
+            variant_fields: variant_fields(&self.variant).into(),
+            fields: (&self.levels.build_config).into(),
+            sources: self.build_path(folder).into(),
+        };
+        self.variant.register("generate{Variant}BuildConfig", task)
+    }
+
+    /// Registers `sources{Variant}Jar`, which makes [`SOURCES_JAR`] at `path`.
+    pub fn sources_jar(&self, path: PathBuf) -> Result<()> {
+        let task = PackFiles {
+            files: self
+                .java_sources()
+                .plus(self.sources.resources.clone())
+                .into(),
+            ..PackFiles::default()
+        };
+        let task = self.variant.register("sources{Variant}Jar", task)?;
+        task.group("build")?
+            .description("Packs the sources into a jar.")?;
+        self.variant
+            .artifacts()
+            .provide_from(SOURCES_JAR, &task.jar)?;
+        self.variant.artifacts().locate(SOURCES_JAR, path)
+    }
+
+    /// Registers `test{Variant}` and the tasks that it needs, and makes `check` depend on it, unless
+    /// the variant's tests are off. The class paths are without the project's own classes.
+    pub fn tests(
+        &self,
+        compile_classpath: Provider<Vec<PathBuf>>,
+        runtime_classpath: Provider<Vec<PathBuf>>,
+    ) -> Result<()> {
+        let (variant, project) = (&self.variant, self.variant.project());
+        if !variant.has_tests() {
+            return Ok(());
+        }
+        let name = test_source_set(variant.name());
+        let sets: Vec<_> = variant
+            .source_sets()
+            .iter()
+            .map(|set| test_source_set(set))
+            .collect();
+        let sources = Sources::of(project.dir(), &sets, &self.settings.source_sets.get()?);
+
+        let resources = self.resource_merger(&name, &sources);
+        let resources = variant.register("process{Variant}TestResources", resources)?;
+        let compile = CompileJava {
+            sources: sources.java.into(),
+            classpath: variant
+                .artifacts()
+                .get_all(CLASSES)
+                .plus(compile_classpath)
+                .into(),
+            ..self.compiler(&name, Usage::TestProcessor)
+        };
+        let compile = variant.register("compile{Variant}TestJava", compile)?;
+
+        let (settings, under_test) = (&self.settings.test, self.classes_and_resources());
+        let test = RunTests {
+            test_classes: (&compile.classes).into(),
+            classpath: resources
+                .merged
+                .to_list()
+                .plus(under_test)
+                .plus(runtime_classpath)
+                .into(),
+            inputs: (&settings.inputs).into(),
+            jvm_args: (&settings.jvm_args).into(),
+            system_properties: (&settings.system_properties).into(),
+            env: (&settings.env).into(),
+            jdk: (&self.toolchain.jdk).into(),
+            worker: (&self.toolchain.worker).into(),
+            results: self.build_path("test-results").join(name).into(),
+            ..RunTests::default()
+        };
+        let test = variant.register("test{Variant}", test)?;
+        test.group("verification")?
+            .description("Runs the unit tests.")?;
+        if variant.build_type().is_some() {
+            let all = project.group_task("test")?;
+            all.group("verification")?
+                .description("Runs the unit tests of every variant.")?;
+            all.depends_on(&test)?;
+        }
+        project.group_task("check")?.depends_on(&test)?;
+        Ok(())
+    }
+
+    fn compiler(&self, folder: &str, processors: Usage) -> CompileJava {
+        let (settings, levels) = (&self.settings, &self.levels);
+        CompileJava {
+            processor_path: self.dependencies(processors).into(),
+            processor_options: overlay(&settings.processor_options, &levels.processor_options)
+                .into(),
+            release: (&settings.release).into(),
+            encoding: (&settings.encoding).into(),
+            compiler_args: settings.compiler_args.plus(&levels.compiler_args).into(),
+            jdk: (&self.toolchain.jdk).into(),
+            worker: (&self.toolchain.worker).into(),
+            classes: self.build_path("classes/java").join(folder).into(),
+            generated_sources: self.build_path("generated/processors").join(folder).into(),
+            ..CompileJava::default()
+        }
+    }
+
+    fn resource_merger(&self, folder: &str, sources: &Sources) -> ProcessResources {
+        ProcessResources {
+            resources: sources.resources.clone().into(),
+            merged: self.build_path("resources").join(folder).into(),
+        }
+    }
+}
+
+/// The fields of `BuildConfig` that say which variant was built, under Android's names for them.
+fn variant_fields(variant: &Variant) -> BTreeMap<String, Value> {
+    let mut fields = BTreeMap::from([("DEBUG".to_owned(), Value::Bool(variant.is_debuggable()))]);
+    fields.extend(
+        variant
+            .build_type()
+            .map(|name| ("BUILD_TYPE".to_owned(), name.into())),
+    );
+    let flavors = variant.flavors();
+    if !flavors.is_empty() {
+        let without_build_type = variant
+            .name()
+            .len()
+            .saturating_sub(variant.build_type().map_or(0, str::len));
+        let combined = variant.name().get(..without_build_type).unwrap_or_default();
+        fields.insert("FLAVOR".to_owned(), combined.into());
+    }
+    if flavors.len() > 1 {
+        for (dimension, flavor) in flavors {
+            fields.insert(
+                format!("FLAVOR_{}", dimension.replace('-', "_")),
+                flavor.as_str().into(),
+            );
+        }
+    }
+    fields
+}

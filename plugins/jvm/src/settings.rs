@@ -1,0 +1,104 @@
+//! The keys that the blocks of Java and Android projects have in common. A plugin takes them into
+//! its own blocks with `#[flatten]`.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use tenon_plugin_api::Value;
+use tenon_plugin_api::prelude::*;
+
+use crate::sources::SourceSet;
+
+/// How a project's Java is compiled and tested.
+#[derive(Extension)]
+pub struct JvmSettings {
+    /// The Java version to compile for, such as 17. The default is the JDK's own.
+    pub release: Property<u32>,
+    /// The JDK to use: a version such as 21, or its folder. The default is that of `JAVA_HOME`, else
+    /// that of `javac` on `PATH`.
+    pub jdk: Property<JdkChoice>,
+    /// The encoding of the source files.
+    #[default("UTF-8")]
+    pub encoding: Property<String>,
+    /// More arguments for javac.
+    pub compiler_args: Property<Vec<String>>,
+    /// Options for annotation processors, which javac takes as `-Aname=value`.
+    pub processor_options: Property<BTreeMap<String, String>>,
+    /// Other folders than the usual ones, by the name of the source set.
+    pub source_sets: Property<BTreeMap<String, SourceSet>>,
+    /// How tests run.
+    pub test: TestSettings,
+}
+
+/// A JDK, as a project file names it.
+#[derive(Clone, Debug, Data)]
+pub enum JdkChoice {
+    /// An installed JDK of this feature version.
+    Version(u32),
+    /// The JDK in this folder.
+    Home(PathBuf),
+}
+
+/// The JVM that runs tests.
+#[derive(Extension)]
+pub struct TestSettings {
+    /// Options for the JVM.
+    pub jvm_args: Property<Vec<String>>,
+    /// System properties.
+    pub system_properties: Property<BTreeMap<String, String>>,
+    /// Environment variables. Tests see no others but `PATH`, `HOME`, `TMPDIR` and the locale.
+    pub env: Property<BTreeMap<String, String>>,
+    /// Files that tests read besides their class path. A change to one reruns them.
+    pub inputs: Property<Files>,
+}
+
+/// What the defaults, a build type or a flavor may set.
+#[derive(Extension)]
+pub struct VariantSettings {
+    /// What identifies the application, such as `com.example.cards`.
+    pub application_id: Property<String>,
+    /// Added to the application ID, after a dot.
+    #[suffix(".")]
+    pub application_id_suffix: Property<String>,
+    /// The version that people read.
+    pub version_name: Property<String>,
+    /// Added to the version name.
+    #[suffix("")]
+    pub version_name_suffix: Property<String>,
+    /// The version that rises with each release.
+    pub version_code: Property<i64>,
+    /// Fields of the `BuildConfig` class. Each is a string, a boolean, an integer, a list of
+    /// strings, or a table such as `{ type = "double", value = "0.5" }`.
+    pub build_config: Property<BTreeMap<String, Value>>,
+    /// More arguments for javac, after the project's.
+    pub compiler_args: Property<Vec<String>>,
+    /// Options for annotation processors, on top of the project's.
+    pub processor_options: Property<BTreeMap<String, String>>,
+}
+
+impl VariantSettings {
+    /// The application ID with its suffixes.
+    pub fn full_application_id(&self) -> Provider<String> {
+        suffixed(&self.application_id, &self.application_id_suffix)
+    }
+
+    /// The version name with its suffixes.
+    pub fn full_version_name(&self) -> Provider<String> {
+        suffixed(&self.version_name, &self.version_name_suffix)
+    }
+}
+
+fn suffixed(base: &Provider<String>, suffix: &Provider<String>) -> Provider<String> {
+    base.zip(&suffix.or_else(""), |base, suffix| Ok(base + &suffix))
+}
+
+/// The entries of both maps. Where both have a key, `upper` wins.
+pub fn overlay<T: Data>(
+    lower: &Provider<BTreeMap<String, T>>,
+    upper: &Provider<BTreeMap<String, T>>,
+) -> Provider<BTreeMap<String, T>> {
+    lower.zip(upper, |mut lower, upper| {
+        lower.extend(upper);
+        Ok(lower)
+    })
+}

@@ -1,0 +1,17 @@
+//! The task types that Java and Android projects share.
+
+mod api_jar;
+mod build_config;
+mod compile;
+mod files;
+mod jar;
+mod stop_workers;
+mod test;
+
+pub use api_jar::ExtractApi;
+pub use build_config::GenerateBuildConfig;
+pub use compile::{CompileJava, java_files, path_options};
+pub use files::{PackFiles, ProcessResources};
+pub use jar::{Jar, read_manifest};
+pub use stop_workers::StopWorkers;
+pub use test::{RunTests, jvm_options};
