@@ -73,6 +73,8 @@ pub struct ProjectNode {
     pub name: String,
     /// Its folder.
     pub dir: PathBuf,
+    /// The folder of its workspace, which may be an included one.
+    pub root_dir: PathBuf,
     /// The `group` in its `[project]` block.
     pub group: Option<String>,
     /// The `version` in its `[project]` block.
