@@ -111,15 +111,6 @@ impl Lock {
         Ok(())
     }
 
-    /// Adds everything in another lock.
-    pub fn merge(&mut self, other: Self) {
-        for (id, theirs) in other.modules {
-            let ours = self.modules.entry(id).or_default();
-            ours.class_paths.extend(theirs.class_paths);
-            ours.sha256.extend(theirs.sha256);
-        }
-    }
-
     /// The files that both locks have, but with different checksums.
     pub fn changed_files(&self, other: &Self) -> Vec<String> {
         let mut changed = Vec::new();

@@ -66,6 +66,14 @@ impl Conversion {
         if urls == [central] {
             urls.clear();
         }
+        let portable = |url: &String| {
+            if url == central {
+                CENTRAL.to_owned()
+            } else {
+                reactor.portable(url)
+            }
+        };
+        let urls: Vec<Value> = urls.iter().map(|url| portable(url).into()).collect();
 
         let (code, others): (Vec<_>, Vec<_>) =
             reactor.modules.iter().partition(|each| each.has_code());
@@ -79,7 +87,6 @@ impl Conversion {
             .iter()
             .map(|module| module.dir.to_string_lossy().replace('\\', "/"));
         workspace.list("workspace", "members", folders.map(Value::from));
-        let root_has_code = code.iter().any(|module| module.is_root());
         for module in &code {
             let mut document = if module.is_root() {
                 std::mem::take(&mut workspace)
@@ -88,12 +95,8 @@ impl Conversion {
             };
             describe(module, &mut document);
             build::convert(module, &mut document, &mut notes);
-            if root_has_code {
-                document.list(
-                    "repositories",
-                    "urls",
-                    urls.iter().map(|url| reactor.portable(url).into()),
-                );
+            if module.is_root() {
+                document.list("repositories", "urls", urls.clone());
             }
             dependencies::convert(module, &reactor, &mut document, &mut notes);
             describe_publication(module, &mut document);
@@ -101,12 +104,10 @@ impl Conversion {
                 .projects
                 .push((module.dir.clone(), document.to_string()));
         }
-        if !root_has_code {
-            workspace.list(
-                "subprojects.repositories",
-                "urls",
-                urls.iter().map(|url| reactor.portable(url).into()),
-            );
+        if !code.iter().any(|module| module.is_root()) {
+            // Members take their repositories from the root.
+            workspace.set("plugins", "maven", (!urls.is_empty()).then_some("*"));
+            workspace.list("repositories", "urls", urls);
             conversion
                 .projects
                 .insert(0, (PathBuf::new(), workspace.to_string()));

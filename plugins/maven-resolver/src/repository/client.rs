@@ -25,7 +25,8 @@ const PROGRESS_STEP_BYTES: u64 = 256 << 10;
 /// How long a cached answer holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Freshness {
-    /// A released file never changes; its absence is trusted for a while.
+    /// A released file never changes. Its absence is trusted too, or a build whose libraries are all
+    /// in its second repository would need the first one again each day.
     Release,
     /// Version lists and snapshots are trusted for a while.
     Changing,
@@ -213,6 +214,7 @@ impl<'a> Client<'a> {
         let answer = entry.last_answer()?;
         let max_age = match (freshness, answer.present) {
             (Freshness::Release | Freshness::Insist, true) => return Some(true),
+            (Freshness::Release, false) if !self.options.max_age.is_zero() => return Some(false),
             (Freshness::Release | Freshness::Changing, _) => self.options.max_age,
             (Freshness::Insist | Freshness::Current, _) => Duration::ZERO,
         };
@@ -245,7 +247,8 @@ impl<'a> Client<'a> {
         if !present {
             entry.record_absence()?;
         }
-        if !present || matches!(freshness, Freshness::Changing | Freshness::Current) {
+        let is_changing = matches!(freshness, Freshness::Changing | Freshness::Current);
+        if is_changing || (!present && self.options.max_age.is_zero()) {
             self.note_changing_answer(self.started);
         }
         Ok(present)

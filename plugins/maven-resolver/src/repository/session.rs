@@ -13,7 +13,7 @@ pub struct Options {
     pub cache: PathBuf,
     /// Use only what the cache has, however old.
     pub offline: bool,
-    /// How long version lists, snapshots and "not found" answers are trusted.
+    /// How long version lists and snapshots are trusted. Zero also doubts every "not found".
     pub max_age: Duration,
     /// The wait before a failed transfer is tried again; it doubles each time.
     pub retry_delay: Duration,

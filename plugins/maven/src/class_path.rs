@@ -1,0 +1,342 @@
+//! One class path of one variant as plain data, and the request to the resolver that it makes.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use tenon_jvm_keys::Usage;
+use tenon_maven_resolver::{
+    self as resolver, Consumer, Declared, Environment, Lock, ModuleId, Request,
+};
+use tenon_plugin_api::prelude::*;
+use tenon_plugin_api::{ProjectNode, Value};
+
+use crate::handover::{self, Describe};
+use crate::notation::{Catalogs, Entry};
+use crate::repositories::is_android;
+use crate::substitution::{StandIns, stand_ins};
+
+const LOCK_FILE: &str = "tenon.lock";
+const DESCRIPTION: Artifact<RegularFile> = Artifact::new("declared-dependencies");
+
+/// Rules for all of a project's class paths.
+#[derive(Extension)]
+pub struct Resolution {
+    /// Versions that beat every request, as `group:name:version` or a catalog's alias.
+    force: Property<Vec<String>>,
+    /// Modules to leave out everywhere, as `group:name`, `group:*` or `*:name`.
+    exclude: Property<Vec<String>>,
+    /// The path of the project to use in place of a `group:name`.
+    pub substitute: Property<StandIns>,
+    /// How long a server's list of versions, or its latest snapshot, is trusted.
+    #[default("24h")]
+    pub max_age: Property<String>,
+}
+
+#[derive(Data)]
+pub struct ClassPath {
+    pub variant: String,
+    /// Such as `test-runtime`.
+    pub usage: String,
+    /// The asking project, then those that it reaches.
+    projects: Vec<ProjectNode>,
+    android: bool,
+    java_release: Option<u32>,
+    /// Each with its fallbacks after it.
+    build_types: Vec<String>,
+    flavors: Vec<(String, Vec<String>)>,
+    force: Vec<String>,
+    exclude: Vec<String>,
+    pub stand_ins: StandIns,
+}
+
+pub fn usage_name(usage: Usage) -> &'static str {
+    usage.libraries().name().trim_end_matches("-libraries")
+}
+
+pub fn lock_file(project_dir: &Path) -> PathBuf {
+    project_dir.join(LOCK_FILE)
+}
+
+/// The Java release that a variant's classes are made for, if it names one.
+pub fn java_release(variant: &Variant) -> Result<Option<u32>> {
+    let own = variant.setting::<u32>("java.release");
+    own.or_else(variant.project().setting("java.release"))
+        .get_optional()
+}
+
+/// Whether any of the projects declares something other than a project.
+pub fn has_libraries(projects: &[ProjectNode]) -> bool {
+    projects
+        .iter()
+        .flat_map(|node| &node.dependencies)
+        .any(|each| each.project.is_none())
+}
+
+/// The files that describe every variant's class paths; [`load_all`] reads them.
+pub fn of_each_variant(project: &Project, rules: &Resolution) -> Result<Provider<Vec<PathBuf>>> {
+    project.add_artifact(
+        DESCRIPTION
+            .define("What the variant's class paths declare.")
+            .allow_only([]),
+    )?;
+    let rules = rules.clone();
+    project.on_variants(move |variant| {
+        let (subject, rules) = (variant.clone(), rules.clone());
+        let describe = variant.register_with("describe{Variant}Dependencies", move || {
+            let wanted =
+                |usage: &Usage| subject.has_tests() || !usage_name(*usage).starts_with("test");
+            let all = Usage::ALL
+                .into_iter()
+                .filter(wanted)
+                .map(|usage| ClassPath::of(&subject, usage, &rules));
+            Ok(Describe {
+                value: all.collect::<Result<Vec<_>>>()?.into_value().into(),
+                ..Describe::default()
+            })
+        })?;
+        variant
+            .artifacts()
+            .provide_from(DESCRIPTION, &describe.file)
+    })?;
+    Ok(project.artifact_of_each_variant(DESCRIPTION))
+}
+
+pub fn load_all(files: &Provider<Vec<PathBuf>>) -> Result<Vec<ClassPath>> {
+    Ok(handover::load_each::<Vec<ClassPath>>(files)?
+        .into_iter()
+        .flatten()
+        .collect())
+}
+
+impl ClassPath {
+    pub fn of(variant: &Variant, usage: Usage, rules: &Resolution) -> Result<Self> {
+        let (project, dsl) = (variant.project(), variant.project().dsl());
+        let with_fallbacks = |level: tenon_plugin_api::Level| -> Result<Vec<String>> {
+            Ok([
+                vec![level.name().to_owned()],
+                level.matching_fallbacks().get()?,
+            ]
+            .concat())
+        };
+        let mut flavors = Vec::new();
+        for (dimension, flavor) in variant.flavors() {
+            flavors.push((dimension.clone(), with_fallbacks(dsl.flavor(flavor))?));
+        }
+        let strategies =
+            variant.setting::<BTreeMap<String, Vec<String>>>("missing-dimension-strategy");
+        flavors.extend(strategies.get_optional()?.unwrap_or_default());
+        let build_types = variant
+            .build_type()
+            .map(|name| with_fallbacks(dsl.build_type(name)));
+        let class_path = Self {
+            variant: variant.name().to_owned(),
+            usage: usage_name(usage).to_owned(),
+            projects: variant.dependency_graph(usage.scope()).get()?,
+            // Processors run in the compiler, whatever the classes are for.
+            android: is_android(project)?
+                && !matches!(usage, Usage::Processor | Usage::TestProcessor),
+            java_release: java_release(variant)?
+                .filter(|_| !matches!(usage, Usage::Processor | Usage::TestProcessor)),
+            build_types: build_types.transpose()?.unwrap_or_default(),
+            flavors,
+            force: rules.force.get()?,
+            exclude: rules.exclude.get()?,
+            stand_ins: stand_ins(project, &rules.substitute)?,
+        };
+        class_path
+            .forced()
+            .map_err(|cause| rules.force.error(format!("{cause:#}")))?;
+        class_path
+            .exclusions()
+            .map_err(|cause| rules.exclude.error(format!("{cause:#}")))?;
+        Ok(class_path)
+    }
+
+    /// Unique in its project: `runtime`, or `cnDebug-runtime`.
+    pub fn name(&self) -> String {
+        if self.build_types.is_empty() {
+            self.usage.clone()
+        } else {
+            format!("{}-{}", self.variant, self.usage)
+        }
+    }
+
+    /// The local files and folders that it takes jars from.
+    pub fn local_inputs(&self) -> Vec<PathBuf> {
+        let mut paths = Vec::new();
+        for node in &self.projects {
+            for declared in &node.dependencies {
+                if let Ok(Entry::Local(path)) = Entry::parse(&declared.notation) {
+                    let path = node.dir.join(path);
+                    paths.push(
+                        wildcard(&path).map_or(path.clone(), |(folder, _)| folder.to_owned()),
+                    );
+                }
+            }
+        }
+        paths
+    }
+
+    pub fn request(&self, catalogs: &mut Catalogs, lock: Option<&Lock>) -> Result<Request> {
+        let (own, others) = self
+            .projects
+            .split_first()
+            .context("the host named no project")?;
+        let mut substitutions = BTreeMap::new();
+        for node in others {
+            let module = node
+                .group
+                .as_ref()
+                .and_then(|group| ModuleId::new(group, &node.name).ok());
+            let named = self
+                .stand_ins
+                .iter()
+                .filter(|(_, path)| **path == node.path);
+            for module in named
+                .filter_map(|(module, _)| module.parse().ok())
+                .chain(module)
+            {
+                substitutions.insert(module, node.path.clone());
+            }
+        }
+        let mut declared = declarations(own, &substitutions, catalogs)?;
+        for entry in self.forced()? {
+            if let Entry::Modules(modules) = entry {
+                declared.extend(
+                    modules
+                        .expand(&own.root_dir, catalogs)?
+                        .into_iter()
+                        .map(Declared::from),
+                );
+            }
+        }
+        let mut projects = BTreeMap::new();
+        for node in others {
+            projects.insert(
+                node.path.clone(),
+                declarations(node, &substitutions, catalogs)?,
+            );
+        }
+        Ok(Request {
+            root: own.path.clone(),
+            declared,
+            projects,
+            consumer: self.consumer(),
+            exclusions: self.exclusions()?,
+            substitutions,
+            locked: lock
+                .map(|lock| lock.versions(&self.name()))
+                .unwrap_or_default(),
+        })
+    }
+
+    fn consumer(&self) -> Consumer {
+        Consumer {
+            usage: if self.usage.ends_with("compile") {
+                resolver::Usage::Compile
+            } else {
+                resolver::Usage::Runtime
+            },
+            environment: if self.android {
+                Environment::Android
+            } else {
+                Environment::Jvm
+            },
+            java_release: self.java_release.filter(|_| !self.android),
+            build_types: self.build_types.clone(),
+            flavors: self.flavors.clone(),
+        }
+    }
+
+    fn forced(&self) -> Result<Vec<Entry>> {
+        let entry = |text: &String| {
+            ensure!(
+                text.matches(':').count() != 1,
+                "`{text}` needs the version to force"
+            );
+            Entry::parse(&Value::Map(vec![
+                ("constraint".into(), text.as_str().into()),
+                ("force".into(), Value::Bool(true)),
+            ]))
+        };
+        self.force.iter().map(entry).collect()
+    }
+
+    fn exclusions(&self) -> Result<Vec<resolver::Exclusion>> {
+        self.exclude
+            .iter()
+            .map(|pattern| Ok(pattern.parse()?))
+            .collect()
+    }
+}
+
+/// What one project declares. A project that is there only as a stand-in is left to its module.
+pub fn declarations(
+    node: &ProjectNode,
+    substitutions: &BTreeMap<ModuleId, String>,
+    catalogs: &mut Catalogs,
+) -> Result<Vec<Declared>> {
+    let mut all = Vec::new();
+    for declared in &node.dependencies {
+        let mut add = || {
+            match (Entry::parse(&declared.notation)?, declared.project.clone()) {
+                (Entry::Project { exclusions }, path) => {
+                    all.extend(path.map(|path| Declared::Project { path, exclusions }))
+                }
+                (Entry::Local(path), _) => all.extend(
+                    local_files(&node.dir.join(path))?
+                        .into_iter()
+                        .map(Declared::File),
+                ),
+                (Entry::Modules(modules), _) => all.extend(
+                    modules
+                        .expand(&node.root_dir, catalogs)?
+                        .into_iter()
+                        .map(Declared::from),
+                ),
+            }
+            Result::<()>::Ok(())
+        };
+        add().with_context(|| {
+            format!(
+                "in the `{}` dependencies of project {}",
+                declared.bucket, node.path
+            )
+        })?;
+    }
+    let stand_in = |each: &Declared| match each {
+        Declared::Module(each) if each.role == resolver::Role::Library => {
+            substitutions.get(&each.module)
+        }
+        _ => None,
+    };
+    let stand_ins: Vec<_> = all.iter().filter_map(stand_in).collect();
+    all.retain(|each| !matches!(each, Declared::Project { path, .. } if stand_ins.contains(&path)));
+    Ok(all)
+}
+
+/// For `libs/*.jar`, the folder and the ending.
+fn wildcard(path: &Path) -> Option<(&Path, &str)> {
+    Some((
+        path.parent()?,
+        path.file_name()?.to_str()?.strip_prefix('*')?,
+    ))
+}
+
+fn local_files(path: &Path) -> Result<Vec<PathBuf>> {
+    let Some((folder, ending)) = wildcard(path) else {
+        ensure!(path.is_file(), "there is no file {}", path.display());
+        return Ok(vec![path.to_owned()]);
+    };
+    if !folder.exists() {
+        return Ok(Vec::new());
+    }
+    let listed =
+        fs::read_dir(folder).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
+    let mut files: Vec<PathBuf> =
+        listed.with_context(|| format!("cannot list {}", folder.display()))?;
+    files.retain(|file| file.is_file() && file.to_string_lossy().ends_with(ending));
+    files.sort();
+    Ok(files)
+}

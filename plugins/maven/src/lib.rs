@@ -1,0 +1,49 @@
+//! The `maven` plugin: libraries from Maven repositories, and publishing to them.
+//!
+//! Configuration only checks what is declared. Repositories, catalogs and the lock file are read by
+//! tasks, which name what they read, so a build in which nothing changed resolves nothing.
+
+#![forbid(unsafe_code)]
+
+mod class_path;
+mod handover;
+mod init;
+mod locking;
+mod notation;
+mod publish;
+mod reports;
+mod repositories;
+mod resolve;
+mod substitution;
+
+use tenon_jvm_keys::BUCKETS;
+use tenon_plugin_api::prelude::*;
+
+use crate::class_path::Resolution;
+use crate::notation::Entry;
+
+/// Resolves libraries from Maven repositories, and publishes to them.
+#[plugin(id = "maven", converts = "pom.xml")]
+pub fn apply(project: &Project) -> Result<()> {
+    for (bucket, doc) in BUCKETS {
+        project.add_bucket(bucket, doc)?;
+    }
+    let rules = project.extension::<Resolution>("resolution")?;
+    let access = repositories::configure(project, &rules.max_age)?;
+    resolve::configure(project, &rules, &access)?;
+    let class_paths = class_path::of_each_variant(project, &rules)?;
+    reports::configure(project, &class_paths, &access)?;
+    locking::configure(project, &class_paths, &access)?;
+    publish::configure(project, &access)?;
+    init::configure(project, &access)?;
+    project.after_evaluate(move |project| {
+        let mut entries = Vec::new();
+        for declared in project.dependencies()? {
+            let place = declared.location.as_deref().unwrap_or(project.path());
+            let entry = Entry::parse(&declared.notation)
+                .with_context(|| format!("{place}: in `dependencies.{}`", declared.key))?;
+            entries.push((declared.key, entry));
+        }
+        substitution::add_stand_ins(project, &rules.substitute, &entries)
+    })
+}

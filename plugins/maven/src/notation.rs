@@ -1,0 +1,238 @@
+//! What an entry of `[dependencies]` means. Parsing reads no file; catalogs are opened on demand.
+
+use std::collections::BTreeMap;
+use std::collections::btree_map::Entry as Slot;
+use std::path::{Path, PathBuf};
+
+use tenon_maven_resolver::{Catalog, Dependency, Exclusion, ModuleId, Role};
+use tenon_plugin_api::Value;
+use tenon_plugin_api::prelude::*;
+
+const SUBJECTS: [&str; 5] = [
+    "module",
+    "platform",
+    "enforced-platform",
+    "constraint",
+    "file",
+];
+const OPTIONS: [&str; 6] = [
+    "exclude",
+    "transitive",
+    "force",
+    "reason",
+    "attributes",
+    "capabilities",
+];
+
+pub enum Entry {
+    /// The host knows which project it is.
+    Project {
+        exclusions: Vec<Exclusion>,
+    },
+    /// A jar or AAR, or all of a folder's, as in `libs/*.jar`.
+    Local(PathBuf),
+    Modules(Modules),
+}
+
+/// One module, or a catalog's library or bundle, with what the entry says about it.
+pub struct Modules {
+    named: Named,
+    role: Role,
+    options: Options,
+}
+
+enum Named {
+    Directly(Box<Dependency>),
+    InCatalog { catalog: String, alias: String },
+}
+
+#[derive(Data)]
+struct Options {
+    exclude: Vec<String>,
+    transitive: Option<bool>,
+    #[default(false)]
+    force: bool,
+    reason: Option<String>,
+    attributes: BTreeMap<String, String>,
+    capabilities: Vec<String>,
+}
+
+impl Options {
+    fn of(table: Vec<(String, Value)>) -> Result<Self> {
+        // As everywhere in a project file, one value stands for a list of one.
+        let listed = |(key, value): (String, Value)| match (key.as_str(), value) {
+            ("exclude" | "capabilities", one @ Value::Text(_)) => (key, Value::List(vec![one])),
+            (_, value) => (key, value),
+        };
+        let options = Self::from_value(Value::Map(table.into_iter().map(listed).collect()))?;
+        options.exclusions()?;
+        options.capabilities()?;
+        Ok(options)
+    }
+
+    fn exclusions(&self) -> Result<Vec<Exclusion>> {
+        let everything = (self.transitive == Some(false)).then(|| Ok(Exclusion::everything()));
+        self.exclude
+            .iter()
+            .map(|pattern| Ok(pattern.parse()?))
+            .chain(everything)
+            .collect()
+    }
+
+    fn capabilities(&self) -> Result<Vec<ModuleId>> {
+        self.capabilities
+            .iter()
+            .map(|name| Ok(name.parse()?))
+            .collect()
+    }
+}
+
+impl Entry {
+    pub fn parse(notation: &Value) -> Result<Self> {
+        let table = match notation {
+            Value::Text(text) if text.starts_with(':') => {
+                return Ok(Self::Project {
+                    exclusions: Vec::new(),
+                });
+            }
+            Value::Text(text) if is_file_name(text) => return Ok(Self::Local(text.into())),
+            Value::Text(text) => vec![("module".to_owned(), text.as_str().into())],
+            Value::Path(path) => return Ok(Self::Local(path.clone())),
+            Value::Map(table) => table.clone(),
+            other => bail!("expected a string or a table, found {}", other.kind()),
+        };
+        let known = SUBJECTS.iter().chain(&OPTIONS).chain(&["project"]).copied();
+        if let Some((key, _)) = table
+            .iter()
+            .find(|(key, _)| !known.clone().any(|each| each == key))
+        {
+            let forms = "expected a table such as { module = \"group:name:version\", exclude = [\"group:name\"] }";
+            bail!(
+                "unknown key `{key}`; {}",
+                suggestion(key, known).unwrap_or(forms.to_owned())
+            );
+        }
+        let subjects: Vec<_> = table
+            .iter()
+            .filter(|(key, _)| !OPTIONS.contains(&key.as_str()))
+            .collect();
+        let [(key, subject)] = subjects[..] else {
+            bail!(
+                "expected exactly one of `project`, `{}`",
+                SUBJECTS.join("`, `")
+            );
+        };
+        let subject = String::from_value(subject.clone()).with_context(|| format!("in `{key}`"))?;
+        let mut options = Options::of(table.clone())?;
+        options.force |= key == "enforced-platform";
+        let role = match key.as_str() {
+            "project" => {
+                return Ok(Self::Project {
+                    exclusions: options.exclusions()?,
+                });
+            }
+            "file" => return Ok(Self::Local(subject.into())),
+            "module" => Role::Library,
+            "constraint" => Role::Constraint,
+            _ => Role::Platform,
+        };
+        Ok(Self::Modules(Modules {
+            named: Named::parse(&subject)?,
+            role,
+            options,
+        }))
+    }
+}
+
+fn is_file_name(text: &str) -> bool {
+    let name = text.to_lowercase();
+    (name.ends_with(".jar") || name.ends_with(".aar"))
+        && (text.contains('/') || !text.contains(':'))
+}
+
+impl Named {
+    fn parse(text: &str) -> Result<Self> {
+        if text.contains(':') {
+            let dependency = text
+                .parse()
+                .with_context(|| format!("cannot read {text:?}"))?;
+            return Ok(Self::Directly(Box::new(dependency)));
+        }
+        let is_word = |c: char| c.is_alphanumeric() || "._-".contains(c);
+        match text.split_once('.') {
+            Some((catalog, alias)) if !catalog.is_empty() && text.chars().all(is_word) => {
+                Ok(Self::InCatalog {
+                    catalog: catalog.to_owned(),
+                    alias: alias.to_owned(),
+                })
+            }
+            _ => bail!(
+                "{text:?} is not a dependency; write \"group:name:version\", \":project\", \"libs.alias\" or \"path/to.jar\""
+            ),
+        }
+    }
+}
+
+impl Modules {
+    /// The dependencies that it stands for in the workspace at `root_dir`.
+    pub fn expand(&self, root_dir: &Path, catalogs: &mut Catalogs) -> Result<Vec<Dependency>> {
+        let mut dependencies = match &self.named {
+            Named::Directly(dependency) => vec![(**dependency).clone()],
+            Named::InCatalog { catalog, alias } => catalogs.look_up(root_dir, catalog, alias)?,
+        };
+        for dependency in &mut dependencies {
+            if self.options.transitive == Some(true) {
+                dependency.exclusions.clear();
+            }
+            dependency.exclusions.extend(self.options.exclusions()?);
+            dependency.role = self.role;
+            dependency.force = self.options.force;
+            dependency.reason.clone_from(&self.options.reason);
+            dependency.attributes.clone_from(&self.options.attributes);
+            dependency.capabilities = self.options.capabilities()?;
+        }
+        Ok(dependencies)
+    }
+}
+
+/// The version catalogs that have been looked for, by path.
+#[derive(Default)]
+pub struct Catalogs(BTreeMap<PathBuf, Option<Catalog>>);
+
+impl Catalogs {
+    /// Every path that was tried, whether or not there is a file.
+    pub fn paths(&self) -> impl Iterator<Item = &PathBuf> {
+        self.0.keys()
+    }
+
+    fn look_up(&mut self, root_dir: &Path, name: &str, alias: &str) -> Result<Vec<Dependency>> {
+        let file = format!("{name}.versions.toml");
+        for path in [root_dir.join("gradle").join(&file), root_dir.join(&file)] {
+            let known = match self.0.entry(path.clone()) {
+                Slot::Occupied(known) => known.into_mut(),
+                Slot::Vacant(slot) => {
+                    slot.insert(path.exists().then(|| Catalog::read(&path)).transpose()?)
+                }
+            };
+            let Some(catalog) = known else { continue };
+            return catalog.get(alias).map(<[_]>::to_vec).with_context(|| {
+                let hint = suggestion(alias, catalog.aliases()).map(|hint| format!("; {hint}"));
+                format!(
+                    "{} has no `{alias}`{}",
+                    path.display(),
+                    hint.unwrap_or_default()
+                )
+            });
+        }
+        bail!(
+            "`{name}.{alias}` has no colon, so it names a catalog's entry, but {} has neither gradle/{file} nor {file}",
+            root_dir.display()
+        )
+    }
+}
+
+fn suggestion<'a>(wrong: &str, known: impl Iterator<Item = &'a str>) -> Option<String> {
+    let distances = known.map(|each| (strsim::damerau_levenshtein(wrong, each), each));
+    let (distance, nearest) = distances.min()?;
+    (distance <= 1 + wrong.len() / 3).then(|| format!("did you mean `{nearest}`?"))
+}

@@ -1,0 +1,142 @@
+//! The tasks `dependencies` and `dependencyInsight`. They download no jar, and show failures in place.
+
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+
+use tenon_maven_resolver::{Graph, Lock, Resolver};
+use tenon_plugin_api::prelude::*;
+
+use crate::class_path::{ClassPath, load_all, lock_file};
+use crate::notation::Catalogs;
+use crate::repositories::Access;
+
+/// Prints class paths as trees, or why a module has its version.
+#[derive(Task)]
+struct Report {
+    /// Only the modules whose `group:name` contains this, each with the reason for its version.
+    #[option]
+    dependency: Property<String>,
+    /// Only this variant.
+    #[option]
+    variant: Property<String>,
+    /// Only this class path: compile, runtime or processor, or one of them after `test-`.
+    #[option]
+    class_path: Property<String>,
+    /// Whether to explain versions instead of printing trees.
+    explain: Property<bool>,
+    /// What each variant declares.
+    declared: Property<Vec<PathBuf>>,
+    /// The repositories.
+    #[internal]
+    access: Property<Access>,
+}
+
+pub fn configure(
+    project: &Project,
+    declared: &Provider<Vec<PathBuf>>,
+    access: &Provider<Access>,
+) -> Result<()> {
+    for (name, explain, description) in [
+        ("dependencies", false, "Prints the tree of each class path."),
+        (
+            "dependencyInsight",
+            true,
+            "Says why the --dependency has its version.",
+        ),
+    ] {
+        let task = Report {
+            explain: explain.into(),
+            declared: declared.into(),
+            access: access.into(),
+            ..Report::default()
+        };
+        project
+            .register(name, task)?
+            .group("help")?
+            .description(description)?;
+    }
+    Ok(())
+}
+
+impl Action for Report {
+    fn run(&self, task: &TaskContext) -> Result<()> {
+        let query = self.dependency.get_optional()?;
+        ensure!(
+            query.is_some() || !self.explain.get()?,
+            "name the module, as in `tenon dependencyInsight --dependency guava`"
+        );
+        let mut class_paths = load_all(&self.declared)?;
+        narrow(&mut class_paths, &self.variant, "variant", |each| {
+            &each.variant
+        })?;
+        narrow(&mut class_paths, &self.class_path, "class path", |each| {
+            &each.usage
+        })?;
+
+        let (access, lock_file) = (self.access.get()?, lock_file(task.project_dir()));
+        let lock = lock_file
+            .exists()
+            .then(|| Lock::read(&lock_file))
+            .transpose()?;
+        // Class paths that read the same are printed once, under all of their names.
+        let mut sections: Vec<(Vec<String>, String)> = Vec::new();
+        let mut problems = BTreeSet::new();
+        access.connect(task, |client| {
+            let (resolver, mut catalogs) = (
+                Resolver::new(client, access.repositories()?),
+                Catalogs::default(),
+            );
+            for class_path in &class_paths {
+                let graph = resolver.resolve(&class_path.request(&mut catalogs, lock.as_ref())?)?;
+                problems.extend(graph.check().err().map(|problem| problem.to_string()));
+                let text = query
+                    .as_ref()
+                    .map_or_else(|| graph.tree(), |query| graph.explain(query).concat());
+                match sections.iter_mut().find(|(_, same)| *same == text) {
+                    Some((names, _)) => names.push(class_path.name()),
+                    None if text.is_empty() => {}
+                    None => sections.push((vec![class_path.name()], text)),
+                }
+            }
+            Ok(())
+        })?;
+
+        let mut paragraphs: Vec<_> = sections
+            .iter()
+            .map(|(names, text)| format!("{}\n{text}", names.join(", ")))
+            .collect();
+        let used = Graph::LEGEND
+            .iter()
+            .filter(|(mark, _)| sections.iter().any(|(_, text)| text.contains(mark)));
+        let legend: String = used
+            .map(|(mark, meaning)| format!("{mark} {meaning}\n"))
+            .collect();
+        paragraphs.extend(Some(legend).filter(|legend| !legend.is_empty()));
+        match query {
+            _ if !paragraphs.is_empty() => task.print(paragraphs.join("\n")),
+            Some(query) => task.println(format_args!("No dependency matches `{query}`.")),
+            None => task.println("No dependencies."),
+        }
+        problems.iter().for_each(|problem| task.warn(problem));
+        Ok(())
+    }
+}
+
+fn narrow(
+    all: &mut Vec<ClassPath>,
+    option: &Property<String>,
+    what: &str,
+    key: fn(&ClassPath) -> &String,
+) -> Result<()> {
+    let Some(wanted) = option.get_optional()? else {
+        return Ok(());
+    };
+    let known: BTreeSet<_> = all.iter().map(|each| key(each).as_str()).collect();
+    ensure!(
+        known.contains(wanted.as_str()),
+        "there is no {what} `{wanted}`; choose from {}",
+        Vec::from_iter(known).join(", ")
+    );
+    all.retain(|each| *key(each) == wanted);
+    Ok(())
+}

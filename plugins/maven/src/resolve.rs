@@ -1,0 +1,166 @@
+//! Provides each class path's libraries, through a task that is planned only if there are any.
+
+use std::path::PathBuf;
+use std::time::{Duration, SystemTime};
+
+use tenon_jvm_keys::Usage;
+use tenon_maven_resolver::{Graph, Lock, Resolver};
+use tenon_plugin_api::prelude::*;
+
+use crate::class_path::{ClassPath, Resolution, has_libraries, lock_file, usage_name};
+use crate::handover;
+use crate::notation::Catalogs;
+use crate::repositories::Access;
+
+/// Works out the libraries of one class path, and downloads those that are missing.
+#[derive(Task)]
+struct Resolve {
+    /// What is declared, and for whom.
+    class_path: Property<ClassPath>,
+    /// The local jars among it, and the folders that hold them.
+    local: InputFiles,
+    /// The repositories, the download cache, and how long its answers hold.
+    sources: Property<Vec<String>>,
+    /// The same with credentials.
+    #[internal]
+    access: Property<Access>,
+    /// The list of libraries.
+    result: OutputFile,
+}
+
+#[derive(Data)]
+struct Resolved {
+    files: Vec<PathBuf>,
+    /// When the oldest server answer that can change was given, in milliseconds since 1970.
+    answered_at: Option<i64>,
+}
+
+pub fn configure(project: &Project, rules: &Resolution, access: &Provider<Access>) -> Result<()> {
+    for usage in Usage::ALL {
+        let doc = format!(
+            "The jars and AARs from repositories and folders on the {} class path.",
+            usage_name(usage)
+        );
+        project.add_artifact(usage.libraries().define(doc))?;
+    }
+    let (rules, access) = (rules.clone(), access.clone());
+    project.on_variants(move |variant| {
+        Usage::ALL
+            .into_iter()
+            .try_for_each(|usage| provide(variant, usage, &rules, &access))
+    })
+}
+
+fn provide(
+    variant: &Variant,
+    usage: Usage,
+    rules: &Resolution,
+    access: &Provider<Access>,
+) -> Result<()> {
+    let result = variant
+        .project()
+        .build_dir()
+        .join("resolved")
+        .join(variant.name())
+        .join(format!("{}.json", usage_name(usage)));
+    let task = variant.register_with(&format!("resolve{{Variant}}{usage:?}Libraries"), {
+        let (variant, rules, access, result) = (
+            variant.clone(),
+            rules.clone(),
+            access.clone(),
+            result.clone(),
+        );
+        move || {
+            let class_path = ClassPath::of(&variant, usage, &rules)?;
+            Ok(Resolve {
+                local: class_path.local_inputs().into(),
+                class_path: class_path.into(),
+                sources: access.get()?.identity().into(),
+                access: (&access).into(),
+                result: result.clone().into(),
+            })
+        }
+    })?;
+    let access = access.clone();
+    task.configure(move |task| {
+        let (result, access) = (result.clone(), access.get()?);
+        let (offline, max_age) = (access.offline, access.max_age()?);
+        task.should_run_after("lockDependencies")?;
+        task.up_to_date_when(move |_| {
+            // A result that cannot be read has changed, which the host sees for itself.
+            Ok(offline
+                || handover::load::<Resolved>(&result)
+                    .map_or(true, |last| last.is_younger_than(max_age)))
+        })?;
+        Ok(())
+    })?;
+    let libraries = variant
+        .dependency_graph(usage.scope())
+        .flat_map(move |projects| {
+            Ok(if has_libraries(&projects) {
+                task.result
+                    .map(|file| Ok(handover::load::<Resolved>(&file)?.files))
+            } else {
+                Provider::of(Vec::<PathBuf>::new())
+            })
+        });
+    variant.artifacts().provide(usage.libraries(), libraries)
+}
+
+impl Resolved {
+    fn is_younger_than(&self, max_age: Duration) -> bool {
+        self.answered_at.is_none_or(|millis| {
+            let at =
+                SystemTime::UNIX_EPOCH.checked_add(Duration::from_millis(millis.unsigned_abs()));
+            at.and_then(|at| at.elapsed().ok())
+                .is_some_and(|age| age < max_age)
+        })
+    }
+}
+
+impl Action for Resolve {
+    fn run(&self, task: &TaskContext) -> Result<()> {
+        let (class_path, access) = (self.class_path.get()?, self.access.get()?);
+        let lock_file = lock_file(task.project_dir());
+        let mut catalogs = Catalogs::default();
+        let resolved = access.connect(task, |client| {
+            let mut resolve = || {
+                let lock = lock_file.exists().then(|| Lock::read(&lock_file)).transpose()?;
+                let resolver = Resolver::new(client, access.repositories()?);
+                let graph = resolver.resolve(&class_path.request(&mut catalogs, lock.as_ref())?)?;
+                let libraries = resolver.libraries(&graph)?;
+                if let Some(lock) = lock {
+                    let differences = lock.differences(&class_path.name(), &graph, &libraries)?;
+                    ensure!(
+                        differences.is_empty(),
+                        "the {} class path departs from {}:\n  {}\nif that is intended, run `tenon lockDependencies`",
+                        class_path.name(),
+                        lock_file.display(),
+                        differences.join("\n  ")
+                    );
+                }
+                warn_of_idle_stand_ins(task, &class_path, &graph);
+                Ok(libraries.into_iter().map(|library| library.path).collect::<Vec<_>>())
+            };
+            let files = resolve();
+            // Also after a failure, so that a continuous build knows what could mend it.
+            let seen = client.observations();
+            task.discover(seen.files.iter().chain(&seen.listings).chain(catalogs.paths()).chain([&lock_file]))?;
+            let since_1970 = |at: SystemTime| at.duration_since(SystemTime::UNIX_EPOCH).unwrap_or_default();
+            let answered_at = seen.oldest_changing_answer.map(|at| since_1970(at).as_millis().try_into());
+            Ok(Resolved { files: files?, answered_at: answered_at.transpose()? })
+        })?;
+        task.discover(&resolved.files)?;
+        handover::save(&self.result.get()?, resolved)
+    }
+}
+
+fn warn_of_idle_stand_ins(task: &TaskContext, class_path: &ClassPath, graph: &Graph) {
+    for id in graph.modules() {
+        if let Some(project) = class_path.stand_ins.get(&id.module.to_string()) {
+            task.warn(format_args!(
+                "{id} comes from a repository, because only libraries ask for it; to use project {project} instead, declare it in [dependencies]"
+            ));
+        }
+    }
+}
