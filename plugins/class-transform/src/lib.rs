@@ -1,0 +1,79 @@
+//! What the plugins that put one class into a variant have in common.
+//!
+//! Such a plugin's task takes the classes of a [`Scope`] and writes them into one folder, with that
+//! class added or replaced. Only files whose content changes are written, so the tasks downstream
+//! see the least possible change.
+
+#![forbid(unsafe_code)]
+
+mod mirror;
+
+use tenon_classfile::{Hierarchy, dotted_name, internal_name};
+use tenon_jvm_keys::{ALL_CLASSES, CLASSES, RUNTIME_CLASSPATH};
+use tenon_plugin_api::prelude::*;
+
+/// The classes that a transform may change.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Data)]
+pub enum Scope {
+    /// The project's own.
+    Project,
+    /// Those of the project and of all that is on its runtime class path.
+    All,
+}
+
+/// The fields that a transform's task has.
+#[derive(Debug)]
+pub struct Transform<'a> {
+    /// The folders and jars that pass through.
+    pub classes: &'a InputFiles,
+    /// The folders and jars that are only looked at.
+    pub libraries: &'a InputFiles,
+    /// The folder that stands for `classes` afterwards.
+    pub output: &'a OutputDir,
+}
+
+impl Transform<'_> {
+    /// Puts a registered task into the variant's chain of transforms.
+    pub fn wire(&self, variant: &Variant, scope: Scope) -> Result<()> {
+        let artifacts = variant.artifacts();
+        match scope {
+            Scope::Project => {
+                self.libraries.set(artifacts.get_all(RUNTIME_CLASSPATH))?;
+                artifacts.transform(CLASSES, self.classes, self.output)
+            }
+            Scope::All => artifacts.transform(ALL_CLASSES, self.classes, self.output),
+        }
+    }
+
+    /// Brings the output up to date, with what `make` gives as the class of this internal name.
+    pub fn put_class(
+        &self,
+        task: &TaskContext,
+        name: &str,
+        make: impl FnOnce(&Hierarchy) -> tenon_classfile::Result<Vec<u8>>,
+    ) -> Result<()> {
+        let roots = self.classes.get()?.roots();
+        let hierarchy = Hierarchy::scan(roots.iter().chain(&self.libraries.get()?.roots()))?;
+        if let Some(class) = hierarchy
+            .get(name)
+            .filter(|class| !roots.contains(&class.root))
+        {
+            bail!(
+                "{} is not this project's class, but comes from {}; set `scope = \"all\"` to change it there",
+                dotted_name(name),
+                class.root.display()
+            );
+        }
+        let class = (format!("{name}.class"), make(&hierarchy)?);
+        // Asking tells the host that a changed library needs no full run.
+        let changes = task
+            .changes(self.libraries)?
+            .and(task.changes(self.classes)?);
+        mirror::update(task, &roots, changes, class, &self.output.get()?)
+    }
+}
+
+/// The internal form of a class name from `setting`. An error points at the setting's line.
+pub fn class_name<T>(dotted: &str, setting: &Provider<T>) -> Result<String> {
+    internal_name(dotted).map_err(|error| setting.error(error.to_string()))
+}

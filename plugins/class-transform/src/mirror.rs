@@ -1,0 +1,81 @@
+//! Keeps one folder equal to the merged content of a class path, plus one class.
+
+use std::collections::BTreeSet;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use tenon_jvm::jar;
+use tenon_jvm::manifest::{self, Manifest};
+use tenon_jvm::merge::Merger;
+use tenon_plugin_api::prelude::*;
+use tenon_plugin_api::{Change, FileEntry};
+
+pub(crate) fn update(
+    task: &TaskContext,
+    roots: &[PathBuf],
+    changes: Option<Vec<(Change, FileEntry)>>,
+    (class_entry, class): (String, Vec<u8>),
+    output: &Path,
+) -> Result<()> {
+    let affected = changes.and_then(|changes| affected_names(&changes, roots));
+    let is_affected = |name: &str| {
+        name == manifest::PATH || affected.as_ref().is_none_or(|names| names.contains(name))
+    };
+    let mut merger = Merger::default();
+    for root in roots {
+        let is_skipped = |name: &str| name == class_entry || !is_affected(name);
+        if root.is_dir() {
+            merger.add(root, is_skipped)?;
+        } else {
+            merger.add_library(root, is_skipped)?;
+        }
+    }
+    let mut entries = merger.finish(Some(Manifest::default()))?;
+    // A manifest stays only to tell whoever packs the folder that it has versioned classes.
+    entries.retain(|name, content| name != manifest::PATH || says_multi_release(content));
+    entries.insert(class_entry, class);
+
+    let candidates = match affected {
+        Some(names) => names,
+        None => jar::names(output)?,
+    };
+    for name in candidates
+        .iter()
+        .filter(|name| !entries.contains_key(*name))
+    {
+        let file = output.join(name);
+        task.delete(&file)?;
+        let mut folders = file
+            .ancestors()
+            .skip(1)
+            .take_while(|folder| *folder != output);
+        // This stops at the first folder that still holds something.
+        let _ = folders.try_for_each(fs::remove_dir);
+    }
+    entries.retain(|name, content| !fs::read(output.join(name)).is_ok_and(|old| old == *content));
+    tenon_plugin_api::tracing::info!("writing {} changed files", entries.len());
+    Ok(jar::extract(output, &entries)?)
+}
+
+/// The entries that the changes touch. That is unknown once a jar or a whole root is among them.
+fn affected_names(changes: &[(Change, FileEntry)], roots: &[PathBuf]) -> Option<BTreeSet<String>> {
+    let name = |(_, file): &(Change, FileEntry)| {
+        let is_in_folder = roots
+            .iter()
+            .any(|root| root.join(&file.relative) == file.path);
+        file.relative
+            .to_str()
+            .filter(|_| is_in_folder)
+            .map(str::to_owned)
+    };
+    changes
+        .iter()
+        .filter(|(_, file)| !file.is_dir)
+        .map(name)
+        .collect()
+}
+
+fn says_multi_release(manifest: &[u8]) -> bool {
+    Manifest::parse(&String::from_utf8_lossy(manifest))
+        .is_ok_and(|manifest| manifest.get("Multi-Release").is_some())
+}
