@@ -2,10 +2,11 @@
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use parking_lot::Mutex;
 use tenon_plugin_protocol::{InputEntry, Process, Reply, SourceLocation, TaskRequest};
-use tenon_sandbox::{Access, normalize};
+use tenon_sandbox::{Access, Sandbox, normalize};
 
 use super::assess::Subject;
 use super::context::Context;
@@ -23,6 +24,7 @@ pub struct Actions<'a> {
     /// Present for as long as the run builds on the old outputs.
     increment: Mutex<Option<Increment>>,
     discovered: Mutex<BTreeSet<Discovery>>,
+    has_failed_in_sandbox: AtomicBool,
 }
 
 struct Increment {
@@ -59,23 +61,15 @@ impl<'a> Actions<'a> {
             outputs,
             increment,
             discovered: Mutex::default(),
+            has_failed_in_sandbox: AtomicBool::new(false),
         }
     }
 
     /// Runs them, and gives the inputs that the outputs now depend on besides the declared ones.
-    pub fn run(self) -> Result<BTreeSet<Discovery>> {
-        let work = &self.context.task.work;
-        work.run(&self.subject.definition, &self)?;
-        // An action that never asked what changed has left stale outputs.
-        let uninformed = self
-            .increment
-            .lock()
-            .take_if(|increment| !increment.is_known());
-        if uninformed.is_some() {
-            self.context.transcript.lock().output.clear();
-            self.start_afresh()?;
-            work.run(&self.subject.definition, &self)?;
-        }
+    pub fn run(self) -> (Result<()>, BTreeSet<Discovery>) {
+        let ran = self
+            .run_until_informed()
+            .map_err(|error| self.advise(error));
         let mut discovered = self.discovered.into_inner();
         if self.increment.into_inner().is_some() {
             let earlier = self
@@ -85,7 +79,32 @@ impl<'a> Actions<'a> {
                 .unwrap_or_default();
             discovered.extend(self.context.engine.tracker.discoveries_in(earlier));
         }
-        Ok(discovered)
+        (ran, discovered)
+    }
+
+    /// An action that never asked what changed has left stale outputs, so it runs again in full.
+    fn run_until_informed(&self) -> Result<()> {
+        let run = || self.context.task.work.run(&self.subject.definition, self);
+        run()?;
+        if self
+            .increment
+            .lock()
+            .take_if(|increment| !increment.is_known())
+            .is_none()
+        {
+            return Ok(());
+        }
+        self.context.transcript.lock().output.clear();
+        self.start_afresh()?;
+        run()
+    }
+
+    /// A process that the sandbox hindered does not always say how.
+    fn advise(&self, error: Error) -> Error {
+        match self.has_failed_in_sandbox.load(Ordering::Relaxed) {
+            true => error.note(Sandbox::HINT),
+            false => error,
+        }
     }
 
     fn start_afresh(&self) -> Result<()> {
@@ -165,10 +184,13 @@ impl<'a> Actions<'a> {
         let sandbox = engine.options.sandbox.as_ref();
         let access = sandbox.map(|_| self.access(&launch)).transpose()?;
         let (inherits, sandbox) = (task.outputs.is_empty(), sandbox.zip(access.as_ref()));
-        engine
+        let exit = engine
             .launcher
-            .run(&launch, inherits, sandbox, self.context)
-            .map(Reply::Exit)
+            .run(&launch, inherits, sandbox, self.context)?;
+        let has_failed = sandbox.is_some() && exit.code != Some(0);
+        self.has_failed_in_sandbox
+            .store(has_failed, Ordering::Relaxed);
+        Ok(Reply::Exit(exit))
     }
 
     /// What the sandbox lets a process touch.

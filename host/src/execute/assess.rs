@@ -1,8 +1,6 @@
 //! Decides whether a task has anything to do, and why. It changes nothing, so a build and `why`
 //! share it and cannot disagree.
 
-use std::path::Path;
-
 use super::context::Context;
 use super::history::Record;
 use super::track::{Fingerprint, differences, input_paths, output_differences};
@@ -35,12 +33,6 @@ pub struct Subject<'a> {
     pub is_cacheable: bool,
 }
 
-impl Subject<'_> {
-    pub fn input_paths(&self) -> Vec<&Path> {
-        input_paths(&self.definition).collect()
-    }
-}
-
 pub fn assess<'a>(context: &Context<'a>) -> Result<Assessment<'a>> {
     let Context { engine, task, .. } = *context;
     if !task.enabled || !task.work.is_wanted()? {
@@ -49,13 +41,18 @@ pub fn assess<'a>(context: &Context<'a>) -> Result<Assessment<'a>> {
     let Some(definition) = task.work.define()? else {
         return Ok(Assessment::NoAction);
     };
+    let last = engine.history.last(&task.path);
+    if let Some(watcher) = &engine.watcher {
+        watcher.add_declared(&engine.tracker, task, &definition);
+        engine.watch_discovered(task, last.map_or(&[], |last| last.discovered));
+    }
     let mut fingerprint = engine.tracker.fingerprint(task, &definition)?;
     let fault = fingerprint.fault.take();
     let mut subject = Subject {
         is_cacheable: definition.cacheable && !fingerprint.has_secret && !task.outputs.is_empty(),
         definition,
         fingerprint,
-        last: engine.history.last(&task.path),
+        last,
         reasons: Vec::new(),
         may_build_on_last: false,
     };

@@ -13,9 +13,10 @@ use super::outputs::remove_all;
 use super::process::Launcher;
 use super::schedule::Scheduler;
 use super::track::Tracker;
+use super::watch::Watcher;
 use crate::error::{Error, Result};
 use crate::events::{Events, TaskId};
-use crate::plan::Plan;
+use crate::plan::{Plan, PlannedTask};
 
 /// The estimate for a task that has never run, in microseconds. It makes a longer chain go first.
 const UNKNOWN_COST: u128 = 10_000;
@@ -30,6 +31,7 @@ pub struct Engine<'a> {
     pub scheduler: Scheduler<'a>,
     pub launcher: Launcher<'a>,
     pub cache: BuildCache,
+    pub watcher: Option<Watcher>,
     /// See `Layout::place`.
     pub place: u64,
     temp_dir: OnceLock<Result<PathBuf>>,
@@ -43,7 +45,7 @@ impl<'a> Engine<'a> {
         events: &'a Events,
         interrupt: &'a Interrupt,
     ) -> Self {
-        let layout = Layout::new(plan, options);
+        let layout = Layout::new(plan, &options.root_dir, &options.user_home);
         // In tenths of a millisecond, of which a chain may add up to days.
         let cost = |task: TaskId| {
             let last = history.last(&plan[task].path);
@@ -61,7 +63,15 @@ impl<'a> Engine<'a> {
             scheduler: Scheduler::new(plan, options, interrupt, cost),
             launcher: Launcher::new(&options.state_dir),
             cache: BuildCache::new(options),
+            watcher: options.watch.then(Watcher::default),
             temp_dir: OnceLock::new(),
+        }
+    }
+
+    /// Has a continuous build watch the inputs that a task discovered.
+    pub fn watch_discovered(&self, task: &PlannedTask, snapshot: &[u8]) {
+        if let Some(watcher) = &self.watcher {
+            watcher.add_discovered(&self.tracker, task, snapshot);
         }
     }
 

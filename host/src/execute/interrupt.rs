@@ -1,4 +1,4 @@
-//! Ctrl-C and SIGTERM. The first asks the build to stop; a second ends the process at once.
+//! Ctrl-C and SIGTERM. Either asks the build to stop, and a second Ctrl-C ends the process at once.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -17,11 +17,11 @@ impl Interrupt {
     /// Takes over the signals for the rest of the process's life.
     pub fn install() -> Self {
         let interrupt = Self::default();
+        let raised = || Arc::clone(&interrupt.0);
+        // Without a handler a signal still ends the build, and the state survives that.
+        let _ = flag::register_conditional_shutdown(SIGINT, Self::EXIT_STATUS.into(), raised());
         for signal in [SIGINT, SIGTERM] {
-            let raised = || Arc::clone(&interrupt.0);
-            // Without a handler the signal still ends the build, and the state survives that.
-            let _ = flag::register_conditional_shutdown(signal, Self::EXIT_STATUS.into(), raised())
-                .and_then(|_| flag::register(signal, raised()));
+            let _ = flag::register(signal, raised());
         }
         interrupt
     }

@@ -16,7 +16,6 @@ use tenon_cache::path_under;
 use tenon_sandbox::replace_dir;
 
 use super::codec::{bytes_of, path_of};
-use super::options::Options;
 use crate::plan::Plan;
 
 /// Stands for the user home. No path can hold this byte.
@@ -68,8 +67,7 @@ pub fn show(portable: &[u8]) -> String {
 }
 
 impl<'a> Layout<'a> {
-    pub fn new(plan: &'a Plan, options: &'a Options) -> Self {
-        let (root, home) = (&options.root_dir, &options.user_home);
+    pub fn new(plan: &'a Plan, root: &'a Path, home: &'a Path) -> Self {
         let mut in_text = [(root, ROOT_IN_TEXT), (home, HOME_IN_TEXT)];
         in_text.sort_by_key(|(dir, _)| std::cmp::Reverse(dir.as_os_str().len()));
         Layout {

@@ -11,6 +11,8 @@ use super::interrupt::Interrupt;
 use crate::error::{Error, Result};
 use crate::events::{Event, Events};
 
+/// A file in the state folder that stays locked until a killed build's processes have been ended.
+pub const PROCESS_LIST: &str = "processes";
 /// A blocking wait would not notice Ctrl-C.
 const RETRY: Duration = Duration::from_millis(25);
 
@@ -28,22 +30,30 @@ impl BuildLock {
             Error::io("open", &path, cause)
                 .help("Tenon keeps its state in this folder, so it must be able to write there")
         })?;
-        let mut has_said = false;
-        loop {
-            match file.try_lock() {
-                Ok(()) => return Ok(Self { _file: file }),
-                Err(TryLockError::Error(cause)) => return Err(Error::io("lock", &path, cause)),
-                Err(TryLockError::WouldBlock) if interrupt.is_raised() => {
-                    return Err(Error::new("interrupted while waiting for another build"));
-                }
-                Err(TryLockError::WouldBlock) => {}
-            }
-            if !std::mem::replace(&mut has_said, true) {
-                let notice = "Waiting for another build in this workspace to finish";
-                events.send(Event::Notice(notice));
-            }
-            std::thread::sleep(RETRY);
+        let notice = "Waiting for another build in this workspace to finish";
+        wait_for(&file, &path, interrupt, || {
+            events.send(Event::Notice(notice))
+        })?;
+        let path = state_dir.join(PROCESS_LIST);
+        if let Ok(list) = File::open(&path) {
+            wait_for(&list, &path, interrupt, || ())?;
         }
+        Ok(Self { _file: file })
+    }
+}
+
+fn wait_for(file: &File, path: &Path, interrupt: &Interrupt, say: impl FnOnce()) -> Result<()> {
+    let mut say = Some(say);
+    loop {
+        match file.try_lock() {
+            Ok(()) => return Ok(()),
+            Err(TryLockError::Error(cause)) => return Err(Error::io("lock", path, cause)),
+            Err(TryLockError::WouldBlock) if interrupt.is_raised() => {
+                return Err(Error::new("interrupted while waiting for another build"));
+            }
+            Err(TryLockError::WouldBlock) => say.take().map_or((), |say| say()),
+        }
+        std::thread::sleep(RETRY);
     }
 }
 

@@ -22,6 +22,7 @@ mod schedule;
 mod steps;
 mod track;
 mod transcript;
+mod watch;
 
 use engine::Engine;
 pub use explain::{Explanation, Forecast, LastRun, explain};
@@ -30,6 +31,7 @@ pub use interrupt::Interrupt;
 pub use lock::BuildLock;
 pub use options::{CacheOptions, Options, Summary};
 use parking_lot::Mutex;
+pub use watch::{WatchList, WatchMemory};
 
 use crate::events::{CacheCounts, Event, Events, Outcome};
 use crate::plan::{Observer, Plan};
@@ -74,5 +76,9 @@ pub fn execute(
     Summary {
         failures: failures.into_iter().map(|(_, error)| error).collect(),
         interrupted: interrupt.is_raised(),
+        watch_list: engine
+            .watcher
+            .as_ref()
+            .map(|watcher| watcher.take(&engine.tracker.layout)),
     }
 }

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use tenon_sandbox::Sandbox;
 
+use super::watch::WatchList;
 use crate::error::Error;
 
 /// How to run a plan. Paths are absolute.
@@ -25,6 +26,8 @@ pub struct Options {
     pub cache: Option<CacheOptions>,
     /// What confines the tasks' processes, if anything does.
     pub sandbox: Option<Sandbox>,
+    /// List the files that the tasks read, for a continuous build.
+    pub watch: bool,
 }
 
 /// Where the local build cache is, and how large it may grow.
@@ -43,4 +46,6 @@ pub struct Summary {
     pub failures: Vec<Error>,
     /// Whether the user stopped it.
     pub interrupted: bool,
+    /// What the tasks read, if the options asked for that.
+    pub watch_list: Option<WatchList>,
 }

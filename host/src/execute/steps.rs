@@ -116,13 +116,7 @@ impl<'a> Attempt<'a> {
     /// `exclusive` folder of more than it put there.
     fn new(context: &'a Context<'a>, subject: &'a Subject<'a>, may_empty: bool) -> Result<Self> {
         let (tracker, last) = (&context.engine.tracker, subject.last.as_ref());
-        let outputs = Outputs::claim(
-            context.task,
-            tracker,
-            last,
-            &subject.input_paths(),
-            may_empty,
-        )?;
+        let outputs = Outputs::claim(context.task, tracker, last, &subject.definition, may_empty)?;
         let is_discreet = |reason: &&Reason| !secrets::found_in(&reason.to_string());
         let reasons: Vec<&Reason> = subject.reasons.iter().filter(is_discreet).collect();
         Ok(Attempt {
@@ -215,6 +209,9 @@ impl<'a> Attempt<'a> {
             return Ok(false);
         }
         context.transcript.lock().append(transcript);
+        context
+            .engine
+            .watch_discovered(context.task, &discovered.bytes);
         context.engine.history.record(&Record {
             fingerprint: subject.fingerprint.bytes(),
             discovered: &discovered.bytes,
@@ -281,8 +278,12 @@ impl<'a> Attempt<'a> {
             self.outputs.clear()?;
             self.outputs.make_folders()?;
         }
-        let discovered = Actions::new(context, subject, &self.outputs, changes).run()?;
-        context.engine.tracker.discovered(&discovered, context.task)
+        let (ran, found) = Actions::new(context, subject, &self.outputs, changes).run();
+        let discovered = context.engine.tracker.discovered(&found, context.task);
+        // The cause of a failure may lie in one of them, so they are watched all the same.
+        let seen = discovered.iter().map(|discovered| &discovered.bytes);
+        seen.for_each(|seen| context.engine.watch_discovered(context.task, seen));
+        ran.and(discovered)
     }
 
     /// What changed, if the task can be trusted to work on that alone. Actions that were added to

@@ -3,6 +3,7 @@
 //! An output is *whole* if it is in a build folder or `exclusive`: all that is there is the task's.
 //! Any other is *shared*, and the task owns only the files that it created. A file that was there
 //! first stays foreign even if the task writes to it, since the task may be editing it in place.
+//! An incremental task does not do that, so it owns what it overwrites.
 
 mod remove;
 
@@ -16,9 +17,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::codec::{bytes_of, put_run};
 use super::history::{Record, Status};
 use super::layout::is_within;
-use super::track::{Contents, FileKind, Item, Listed, Snapshot, Stamp, Tracker, items};
+use super::track::{
+    Contents, FileKind, Item, Listed, Snapshot, Stamp, Tracker, input_paths, items,
+};
 use crate::error::{Error, Result};
-use crate::plan::{Output, PlannedTask};
+use crate::plan::{Definition, Output, PlannedTask};
 
 /// A task's outputs, as they were found just before it changed them.
 pub struct Outputs<'a> {
@@ -27,7 +30,7 @@ pub struct Outputs<'a> {
     /// One for each output.
     claims: Vec<Claim>,
     foreign: FxHashSet<PathBuf>,
-    /// Files that appeared during or after a killed run. Writing one again proves it the task's.
+    /// Files that become the task's if it writes them, such as those that a killed run left.
     unclaimed: FxHashMap<PathBuf, Stamp>,
 }
 
@@ -77,12 +80,12 @@ fn route<'p>(paths: impl IntoIterator<Item = &'p Path>) -> Vec<u8> {
 
 impl<'a> Outputs<'a> {
     /// Works out what belongs to the task, and removes the outputs that it no longer declares.
-    /// None of `inputs` will be deleted. `may_empty` allows an `exclusive` output to be whole.
+    /// `may_empty` allows an `exclusive` output to be whole.
     pub fn claim(
         task: &'a PlannedTask,
         tracker: &'a Tracker<'a>,
         last: Option<&Record<'_>>,
-        inputs: &[&Path],
+        definition: &Definition,
         may_empty: bool,
     ) -> Result<Self> {
         let mut outputs = Outputs {
@@ -92,6 +95,7 @@ impl<'a> Outputs<'a> {
             foreign: FxHashSet::default(),
             unclaimed: FxHashMap::default(),
         };
+        let inputs = &input_paths(definition).collect::<Vec<_>>();
         let recorded = last.map(Recorded::of).unwrap_or_default();
         outputs.remove_former(&recorded, inputs)?;
         for output in &task.outputs {
@@ -100,7 +104,7 @@ impl<'a> Outputs<'a> {
         }
         if outputs.has_shared() {
             let was_killed = last.is_some_and(|last| last.status == Status::Started);
-            outputs.find_foreign(&recorded, was_killed, inputs)?;
+            outputs.find_foreign(&recorded, was_killed, definition.ty.incremental, inputs)?;
         }
         Ok(outputs)
     }
@@ -155,6 +159,7 @@ impl<'a> Outputs<'a> {
         &mut self,
         recorded: &Recorded<'_>,
         was_killed: bool,
+        is_incremental: bool,
         inputs: &[&Path],
     ) -> Result<()> {
         let snapshot = self.tracker.outputs(self.task)?;
@@ -170,17 +175,19 @@ impl<'a> Outputs<'a> {
                 .collect();
             for (entry, stamp) in found.entries.iter().zip(stamps.by_ref()) {
                 let path = entry.path_under(&output.path);
+                let is_input = inputs.contains(&path.as_path());
                 let is_spared = before.is_none()
                     || recorded
                         .foreign
                         .contains(&*self.tracker.layout.portable(&path))
-                    || inputs.contains(&path.as_path());
+                    || is_input;
                 // A killed run had no time to record the very file that it was to write.
                 let is_own = known.contains(entry.relative) || was_killed && path == output.path;
                 if claim.is_whole || is_own && !is_spared {
                     continue;
                 }
-                if was_killed && !is_spared {
+                let is_file = entry.state.kind == FileKind::File;
+                if was_killed && !is_spared || is_incremental && is_file && !is_input {
                     self.unclaimed.insert(path, *stamp);
                 } else {
                     self.foreign.insert(path);

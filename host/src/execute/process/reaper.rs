@@ -1,8 +1,9 @@
 //! Ends the tasks' processes if the host dies without the chance to, as by `kill -9`.
 //!
 //! One shell waits for a pipe from the host to close, and then kills the process groups that a
-//! nameless file lists. The kernel's parent-death signal would cost a `fork` for every process, and
-//! would not reach their children.
+//! file lists. The kernel's parent-death signal would cost a `fork` for every process, and
+//! would not reach their children. The shell holds a lock on the list, for which the next build
+//! waits, so that it does not meet this one's processes.
 
 use std::fs::File;
 use std::io;
@@ -12,6 +13,8 @@ use std::path::Path;
 use std::process::{Child, Command, Stdio};
 
 use parking_lot::Mutex;
+
+use crate::execute::lock::PROCESS_LIST;
 
 /// Standard input is the pipe, and standard output the list.
 const SCRIPT: &str =
@@ -34,7 +37,10 @@ pub struct Watched<'a> {
 
 impl Reaper {
     pub fn start(state_dir: &Path) -> io::Result<Self> {
-        let list = tempfile::tempfile_in(state_dir)?;
+        let mut options = File::options();
+        let options = options.read(true).write(true).create(true).truncate(true);
+        let list = options.open(state_dir.join(PROCESS_LIST))?;
+        list.try_lock()?;
         let shell = Command::new("/bin/sh")
             .args(["-c", SCRIPT, "tenon-reaper"])
             .env_clear()

@@ -18,7 +18,7 @@ use super::walk::Walk;
 use crate::error::{Error, Result};
 use crate::execute::codec::{path_of, put_run};
 use crate::execute::layout::Layout;
-use crate::plan::{Definition, FileRoot, PlannedTask};
+use crate::plan::{Definition, FileRoot, Output, PlannedTask};
 
 /// Takes snapshots for all the tasks of a build.
 pub struct Tracker<'a> {
@@ -94,7 +94,9 @@ impl Fingerprint {
 }
 
 /// Every entry of every input field, in the order in which a fingerprint lists them.
-fn input_roots(definition: &Definition) -> impl Iterator<Item = (Option<&Field>, FileRoot<'_>)> {
+pub fn input_roots(
+    definition: &Definition,
+) -> impl Iterator<Item = (Option<&Field>, FileRoot<'_>)> {
     let fields = definition.ty.fields.iter().zip(&definition.params);
     fields
         .filter(|(field, _)| field.role.is_input())
@@ -227,7 +229,7 @@ impl<'a> Tracker<'a> {
             };
             let start = into.snapshot.bytes.len();
             into.snapshot.push(Item::Root, &name, &origin);
-            let kind = self.walk_input(&mut into.snapshot, &root, task)?;
+            let kind = self.walk_input(&mut into.snapshot, &root, &task.outputs)?;
 
             let Some(field) = field else { continue };
             if field.sources && into.lacks_sources {
@@ -242,18 +244,19 @@ impl<'a> Tracker<'a> {
         Ok(())
     }
 
-    fn walk_input(
+    /// Lists one input, without the outputs of the task that reads it.
+    pub fn walk_input(
         &self,
         into: &mut Snapshot,
         root: &FileRoot<'_>,
-        task: &PlannedTask,
+        own_outputs: &[Output],
     ) -> Result<FileKind> {
         let filter = match root {
             FileRoot::Path(_) => None,
             FileRoot::Tree(tree) => Some(self.filters.of(tree)?),
         };
         self.walk(root.path(), into)
-            .input(filter.as_deref(), &task.outputs)
+            .input(filter.as_deref(), own_outputs)
     }
 
     fn walk<'w>(&'w self, root: &'w Path, into: &'w mut Snapshot) -> Walk<'w> {
@@ -283,7 +286,7 @@ impl<'a> Tracker<'a> {
     pub fn list(&self, root: &FileRoot<'_>, task: &PlannedTask) -> Result<Vec<InputEntry>> {
         let mut snapshot = Snapshot::default();
         snapshot.push(Item::Root, &[], &[]);
-        self.walk_input(&mut snapshot, root, task)?;
+        self.walk_input(&mut snapshot, root, &task.outputs)?;
         let mut entries = Vec::new();
         for listed in Contents::of(&snapshot.bytes).roots {
             // Whatever is behind a link is not the task's to delete.
@@ -341,7 +344,7 @@ impl<'a> Tracker<'a> {
                 }
                 Discovery::File(path) => {
                     snapshot.push(Item::Root, &self.layout.portable(path), &[]);
-                    self.walk_input(&mut snapshot, &FileRoot::Path(path), task)?;
+                    self.walk_input(&mut snapshot, &FileRoot::Path(path), &task.outputs)?;
                 }
             }
         }
