@@ -3,7 +3,7 @@
 use clap::{Parser, Subcommand};
 
 use super::options::Options;
-use super::properties;
+use super::{cache, properties};
 
 /// A native build host with Gradle's plugin model.
 #[derive(Debug, Parser)]
@@ -31,6 +31,8 @@ pub(super) enum Command {
     Projects,
     /// Show a project's properties, and where each value came from
     Properties(properties::Args),
+    /// Inspect or prune the local build cache
+    Cache(cache::Args),
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
 }

@@ -1,6 +1,7 @@
 //! The command line: parses it, sets up the console and the logs, and starts a build or a command.
 
 mod args;
+mod cache;
 mod invocation;
 mod logging;
 mod options;
@@ -63,6 +64,7 @@ fn dispatch(session: &Session, command: Option<Command>, tasks: Vec<TaskArg>) ->
     match command {
         Command::Projects => projects::run(&session.open(tasks)?)?,
         Command::Properties(args) => properties::run(&session.open(tasks)?, &args)?,
+        Command::Cache(args) => cache::run(session, &args)?,
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "tenon", &mut script);

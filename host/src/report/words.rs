@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
-use std::time::Duration;
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use crate::events::Outcome;
 use crate::secrets;
@@ -21,6 +21,28 @@ pub fn duration(time: Duration) -> String {
         seconds @ 10..60 => format!("{seconds}s"),
         seconds => format!("{}m {}s", seconds / 60, seconds % 60),
     }
+}
+
+/// `just now`, `1 minute ago` or `3 days ago`.
+pub fn ago(time: SystemTime) -> String {
+    let seconds = time.elapsed().unwrap_or_default().as_secs();
+    let units = [
+        (86_400, "day"),
+        (3600, "hour"),
+        (60, "minute"),
+        (1, "second"),
+    ];
+    match units.into_iter().find(|(length, _)| seconds >= *length) {
+        Some((length, unit)) => format!("{} ago", count((seconds / length) as usize, unit)),
+        None => "just now".to_owned(),
+    }
+}
+
+/// `2026-01-31T12:00:00Z`, or nothing for a time that has no such form.
+pub fn timestamp(time: SystemTime) -> Option<String> {
+    let year_10000 = Duration::from_secs(253_402_300_800);
+    let is_in_range = time.duration_since(UNIX_EPOCH).ok()? < year_10000;
+    is_in_range.then(|| humantime::format_rfc3339_seconds(time).to_string())
 }
 
 /// `512 B` or `1.5 MiB`.
