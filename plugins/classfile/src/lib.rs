@@ -14,6 +14,7 @@ mod class;
 mod composite;
 mod error;
 mod hierarchy;
+mod outline;
 mod prologue;
 mod registrations;
 mod root;
@@ -22,6 +23,7 @@ pub use abi::abi;
 pub use composite::composite;
 pub use error::{Error, Result};
 pub use hierarchy::{ClassInfo, Hierarchy};
+pub use outline::{Outline, outline};
 pub use registrations::{Component, Injection, inject};
 pub use root::{ClassRoot, MAX_ENTRY_BYTES};
 

@@ -2,10 +2,13 @@
 //! the class path, no sources found by itself, and no processors but those on the processor path.
 
 use std::collections::BTreeMap;
+use std::fs;
 use std::path::{Path, PathBuf};
 
 use tenon_plugin_api::prelude::*;
+use tenon_plugin_api::{Change, FileEntry, tracing};
 
+use super::recompile;
 use crate::argfile::{class_path, path_arg};
 use crate::jar;
 use crate::manifest::{self, MODULE_NAME, Manifest};
@@ -17,7 +20,7 @@ const MAX_COMMAND_BYTES: usize = 128 << 10;
 
 /// Compiles Java sources, and runs their annotation processors.
 #[derive(Task)]
-#[task(cacheable)]
+#[task(cacheable, incremental)]
 pub struct CompileJava {
     /// The sources. Files that do not end in `.java` are passed over.
     #[sources]
@@ -52,17 +55,27 @@ pub struct CompileJava {
 impl Action for CompileJava {
     fn run(&self, task: &TaskContext) -> Result<()> {
         let sources = java_files(task, &self.sources)?;
+        let tools =
+            Tools::new(task, &self.jdk, &self.worker)?.suited_to(&self.compiler_args.get()?);
+        if let Some(changes) = task.changes(&self.sources)? {
+            if self.recompile(task, &tools, &changes)? {
+                return Ok(());
+            }
+            for folder in [self.classes.get()?, self.generated_sources.get()?] {
+                task.delete(&folder)?;
+                fs::create_dir_all(&folder)
+                    .with_context(|| format!("cannot create {}", folder.display()))?;
+            }
+        }
         if sources.is_empty() {
             return Ok(());
         }
-        let tools =
-            Tools::new(task, &self.jdk, &self.worker)?.suited_to(&self.compiler_args.get()?);
-        tools.run(&ToolCall::jdk("javac", self.arguments(&sources)?))
+        tools.run(&ToolCall::jdk("javac", self.all_arguments(&sources)?))
     }
 
     fn as_command(&self, task: &TaskContext) -> Result<Option<Command>> {
         let sources = java_files(task, &self.sources)?;
-        let args = self.arguments(&sources)?;
+        let args = self.all_arguments(&sources)?;
         let bytes: usize = args.iter().map(|arg| arg.len() + 1).sum();
         if sources.is_empty() || bytes >= MAX_COMMAND_BYTES {
             return Ok(None);
@@ -74,16 +87,62 @@ impl Action for CompileJava {
 }
 
 impl CompileJava {
-    fn arguments(&self, sources: &[PathBuf]) -> Result<Vec<String>> {
+    /// Compiles only the edited sources, if that gives what compiling all of them would.
+    fn recompile(
+        &self,
+        task: &TaskContext,
+        tools: &Tools<'_>,
+        changes: &[(Change, FileEntry)],
+    ) -> Result<bool> {
+        let is_plain =
+            self.processor_path.get()?.is_empty() && recompile::allows(&self.compiler_args.get()?);
+        let (classes, roots) = (self.classes.get()?, self.sources.get()?.roots());
+        if !is_plain
+            || !recompile::is_possible(changes, &task.files(&self.sources)?, &roots, &classes)
+        {
+            return Ok(false);
+        }
+        let fresh = task.scratch_dir()?.join("classes");
+        fs::create_dir_all(&fresh).with_context(|| format!("cannot create {}", fresh.display()))?;
+        let libraries = [vec![classes.clone()], self.classpath.get()?.roots()].concat();
+        let existing = |paths: Vec<PathBuf>| class_path(paths.iter().filter(|path| path.exists()));
+        // Read from their sources, the other classes look exactly as they do in a full compilation.
+        let mut paths = ["-implicit:none", "-Xprefer:source", "-sourcepath"]
+            .map(String::from)
+            .to_vec();
+        paths.extend([existing(roots)?, "-classpath".into(), existing(libraries)?]);
+        let edited: Vec<_> = changes.iter().map(|(_, file)| file.path.clone()).collect();
+        let finished = tools.output(&ToolCall::jdk(
+            "javac",
+            self.arguments(&edited, paths, &fresh)?,
+        ))?;
+        if !finished.success || !recompile::adopt(changes, &fresh, &classes)? {
+            return Ok(false);
+        }
+        tracing::info!(
+            "no declaration changed, so only {} of the sources compiled",
+            edited.len()
+        );
+        task.print(finished.output);
+        Ok(true)
+    }
+
+    fn all_arguments(&self, sources: &[PathBuf]) -> Result<Vec<String>> {
         let classes = self.classes.get()?;
-        let mut args = vec!["-g".to_owned(), "-d".into(), path_arg(&classes)?];
+        let paths = path_options(sources, self.classpath.get()?.roots(), &classes)?;
+        self.arguments(sources, paths, &classes)
+    }
+
+    fn arguments(
+        &self,
+        sources: &[PathBuf],
+        paths: Vec<String>,
+        classes: &Path,
+    ) -> Result<Vec<String>> {
+        let mut args = vec!["-g".to_owned(), "-d".into(), path_arg(classes)?];
         args.extend(["-encoding".into(), self.encoding.get()?]);
         args.extend(self.release_options()?);
-        args.extend(path_options(
-            sources,
-            self.classpath.get()?.roots(),
-            &classes,
-        )?);
+        args.extend(paths);
 
         let processors = self.processor_path.get()?.roots();
         if processors.is_empty() {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::fs;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use tenon_plugin_api::prelude::*;
 
@@ -20,17 +20,19 @@ pub struct ProcessResources {
 
 impl Action for ProcessResources {
     fn run(&self, task: &TaskContext) -> Result<()> {
-        let merged = self.merged.get()?;
-        for (relative, source) in winners(task, &self.resources)? {
-            let target = merged.join(relative);
-            fs::create_dir_all(target.parent().unwrap_or(&merged))
-                .and_then(|()| fs::copy(&source, &target))
-                .with_context(|| {
-                    format!("cannot copy {} to {}", source.display(), target.display())
-                })?;
-        }
-        Ok(())
+        copy_files(task, &self.resources, &self.merged.get()?)
     }
+}
+
+/// Copies the files of one of a task's inputs into `folder`.
+pub fn copy_files(task: &TaskContext, input: &InputFiles, folder: &Path) -> Result<()> {
+    for (relative, source) in winners(task, input)? {
+        let target = folder.join(relative);
+        fs::create_dir_all(target.parent().unwrap_or(folder))
+            .and_then(|()| fs::copy(&source, &target))
+            .with_context(|| format!("cannot copy {} to {}", source.display(), target.display()))?;
+    }
+    Ok(())
 }
 
 /// Packs files into a jar that has no manifest, such as one of sources.

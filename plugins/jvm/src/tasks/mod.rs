@@ -5,13 +5,14 @@ mod build_config;
 mod compile;
 mod files;
 mod jar;
+mod recompile;
 mod stop_workers;
 mod test;
 
 pub use api_jar::ExtractApi;
 pub use build_config::GenerateBuildConfig;
 pub use compile::{CompileJava, java_files, path_options};
-pub use files::{PackFiles, ProcessResources};
+pub use files::{PackFiles, ProcessResources, copy_files};
 pub use jar::{Jar, read_manifest};
 pub use stop_workers::StopWorkers;
 pub use test::{RunTests, jvm_options};

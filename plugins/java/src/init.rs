@@ -1,0 +1,64 @@
+//! The task `initProject`, which `tenon init --plugin java` runs. It replaces no file, and adds no
+//! source to a folder that has some.
+
+use std::fs::{self, File};
+use std::io::Write;
+
+use tenon_plugin_api::prelude::*;
+
+const PROJECT_FILE: &str = "tenon.toml";
+const MAIN_FILE: &str = "src/main/java/app/Main.java";
+const MAIN: &str = r#"package app;
+
+public final class Main {
+    public static void main(String[] args) {
+        System.out.println("Hello, " + (args.length == 0 ? "world" : args[0]) + "!");
+    }
+}
+"#;
+const PLUGINS: &str = "[plugins]\njava = \"*\"\n\n[java]\n";
+const DEPENDENCIES: &str = r#"
+[dependencies]
+# implementation = ["com.google.code.gson:gson:2.10"]
+# test-implementation = ["junit:junit:4.13.2"]
+"#;
+
+/// Starts a Java application in the project's folder.
+#[derive(Task)]
+struct InitProject {}
+
+/// Offers the task in a folder that is no project yet. Beside a `pom.xml` it is `maven`'s.
+pub fn register(project: &Project) -> Result<()> {
+    let has = |file| project.dir().join(file).exists();
+    if project.path() == ":" && !has(PROJECT_FILE) && !has("pom.xml") {
+        let task = project.register("initProject", InitProject {})?;
+        task.description("Starts a Java application.")?;
+    }
+    Ok(())
+}
+
+impl Action for InitProject {
+    fn run(&self, task: &TaskContext) -> Result<()> {
+        if task.project_dir().join("src").exists() {
+            let text = format!("{PLUGINS}# main-class = \"com.example.Main\"\n{DEPENDENCIES}");
+            create(task, PROJECT_FILE, &text)?;
+            task.println("Next: tenon build");
+        } else {
+            let text = format!("{PLUGINS}main-class = \"app.Main\"\n{DEPENDENCIES}");
+            create(task, PROJECT_FILE, &text)?;
+            create(task, MAIN_FILE, MAIN)?;
+            task.println("Next: tenon run");
+        }
+        Ok(())
+    }
+}
+
+fn create(task: &TaskContext, name: &str, text: &str) -> Result<()> {
+    let file = task.project_dir().join(name);
+    fs::create_dir_all(file.parent().unwrap_or(task.project_dir()))
+        .and_then(|()| File::create_new(&file))
+        .and_then(|mut new| new.write_all(text.as_bytes()))
+        .with_context(|| format!("cannot write {}", file.display()))?;
+    task.println(format_args!("Wrote {name}"));
+    Ok(())
+}

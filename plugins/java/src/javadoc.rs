@@ -1,0 +1,75 @@
+//! Runs javadoc. The pages hold no time, so the same sources give the same bytes.
+
+use tenon_jvm::argfile::path_arg;
+use tenon_jvm::tasks::{java_files, path_options};
+use tenon_jvm::tool::ToolCall;
+use tenon_jvm::toolchain::{Tools, WorkerSettings};
+use tenon_plugin_api::prelude::*;
+
+/// Generates API documentation.
+#[derive(Task)]
+#[task(cacheable)]
+pub struct Javadoc {
+    /// The sources.
+    #[sources]
+    pub sources: InputFiles,
+    /// What they are compiled against.
+    #[relocatable]
+    pub classpath: InputFiles,
+    /// The name in the pages' titles.
+    pub title: Property<String>,
+    /// The encoding of the sources.
+    pub encoding: Property<String>,
+    /// More arguments for javadoc.
+    pub args: Property<Vec<String>>,
+    /// The JDK's `release` file.
+    #[relocatable]
+    pub jdk: InputFile,
+    /// The warm JVM to use.
+    #[internal]
+    pub worker: Property<WorkerSettings>,
+    /// The folder for the pages.
+    pub pages: OutputDir,
+}
+
+impl Action for Javadoc {
+    fn run(&self, task: &TaskContext) -> Result<()> {
+        let sources = java_files(task, &self.sources)?;
+        if sources.is_empty() {
+            return Ok(());
+        }
+        let (pages, own_args) = (self.pages.get()?, self.args.get()?);
+        // A missing comment is not worth a warning, while a broken one is.
+        let fixed = [
+            "-quiet",
+            "-notimestamp",
+            "-Xdoclint:all,-missing",
+            "-docencoding",
+            "UTF-8",
+        ];
+        let mut args = fixed.map(String::from).to_vec();
+        args.extend([
+            "-d".into(),
+            path_arg(&pages)?,
+            "-encoding".into(),
+            self.encoding.get()?,
+        ]);
+        // javadoc puts the title into its pages as it is.
+        let title = self
+            .title
+            .get()?
+            .replace(['<', '>', '&', '"', '\'', '\\'], " ");
+        args.extend(["-windowtitle".into(), title]);
+        args.extend(path_options(
+            &sources,
+            self.classpath.get()?.roots(),
+            &pages,
+        )?);
+        args.extend_from_slice(&own_args);
+        for source in &sources {
+            args.push(path_arg(source)?);
+        }
+        let tools = Tools::new(task, &self.jdk, &self.worker)?.suited_to(&own_args);
+        tools.run(&ToolCall::jdk("javadoc", args))
+    }
+}

@@ -1,0 +1,328 @@
+//! Registers one variant's tasks and wires its artifacts.
+//!
+//! Usually `all-classes` starts with the final `jar`. Where the fat jar replaces that jar, the order
+//! turns around: `all-classes` starts with the class folders, and `jar` is packed from it.
+
+use std::path::PathBuf;
+
+use tenon_jvm::build_config::is_qualified_name;
+use tenon_jvm::manifest::MODULE_NAME;
+use tenon_jvm::module::Module;
+use tenon_jvm::settings::overlay;
+use tenon_jvm::tasks::{Jar, PackFiles};
+use tenon_jvm_keys::{
+    ALL_CLASSES, COMPILE_CLASSPATH, GENERATED_SOURCES, JAR, MANIFEST, OUTPUTS, RESOURCES,
+    RUNTIME_CLASSPATH, Usage,
+};
+use tenon_plugin_api::Artifacts;
+use tenon_plugin_api::prelude::*;
+
+use crate::distribution::{InstallDistribution, ZipDistribution};
+use crate::javadoc::Javadoc;
+use crate::manifest::GenerateManifest;
+use crate::outputs::GatherOutputs;
+use crate::run::RunApplication;
+use crate::settings::{BLOCK, Java, JavaVariant};
+
+/// One variant of a Java project.
+pub struct JavaModule {
+    module: Module,
+    variant: Variant,
+    artifacts: Artifacts,
+    java: Java,
+    levels: JavaVariant,
+    main_class: Provider<String>,
+    /// The name of the application.
+    name: String,
+    /// That name with the project's version and the variant: `cards-1.2-cn-debug`.
+    archive: String,
+}
+
+impl JavaModule {
+    pub fn new(variant: &Variant, java: &Java) -> Result<Self> {
+        let project = variant.project();
+        let levels: JavaVariant = variant.block(BLOCK);
+        if let Some(version) = project.version() {
+            levels.common.version_name.convention(version)?;
+        }
+        let name = java.archive_name.or_else(project.name()).get()?;
+        let flavors = variant.flavors().iter().map(|(_, flavor)| flavor.as_str());
+        let parts = [name.as_str()].into_iter().chain(project.version());
+        let archive = Vec::from_iter(parts.chain(flavors).chain(variant.build_type())).join("-");
+        if matches!(name.as_str(), "" | "." | "..") || archive.contains(['/', '\0']) {
+            return Err(java.archive_name.error(format!(
+                "{archive:?} cannot name a jar; check `archive-name` and the project's version"
+            )));
+        }
+        Ok(JavaModule {
+            module: Module::new(variant, &java.jvm, BLOCK)?,
+            variant: variant.clone(),
+            artifacts: variant.artifacts(),
+            java: java.clone(),
+            main_class: class_name(&levels.main_class).or_else(class_name(&java.main_class)),
+            levels,
+            name,
+            archive,
+        })
+    }
+
+    pub fn register(&self) -> Result<()> {
+        let (module, artifacts) = (&self.module, self.artifacts);
+        artifacts.provide(COMPILE_CLASSPATH, module.dependencies(Usage::Compile))?;
+        artifacts.provide(RUNTIME_CLASSPATH, module.dependencies(Usage::Runtime))?;
+        self.build_config()?;
+        let compile = module.compile()?;
+        module.resources("process{Variant}Resources")?;
+        let module_name = self
+            .java
+            .manifest
+            .filter_map(|mut all| Ok(all.remove(MODULE_NAME)));
+        module.extract_api()?.module_name.set(module_name)?;
+        module.tests(
+            module.dependencies(Usage::TestCompile),
+            module.dependencies(Usage::TestRuntime),
+        )?;
+
+        self.manifest()?;
+        let application = self.jars()?;
+        module.sources_jar(self.in_libs("-sources"))?;
+        self.javadoc(&compile.generated_sources)?;
+        self.assemble()?;
+        // `tenon run` selects the task in every project that has it, so libraries must not.
+        if is_set(&self.levels.main_class.or_else(&self.java.main_class)) {
+            self.application(&application)?;
+        }
+        Ok(())
+    }
+
+    fn build_config(&self) -> Result<()> {
+        let chosen = &self.java.build_config_package;
+        let of_main_class = (self.main_class)
+            .filter_map(|name| Ok(name.rsplit_once('.').map(|(package, _)| package.to_owned())));
+        let group = self
+            .variant
+            .project()
+            .group()
+            .map(|group| group.replace('-', "_"));
+        let package = chosen.or_else(of_main_class).to_list().map(move |known| {
+            (known.into_iter().chain(group.clone()).next())
+                .context("`BuildConfig` needs a package: set `build-config-package` under [java]")
+        });
+        let sources = self.module.build_config(package)?.sources.to_list();
+        // Other plugins may still add fields, so the choice waits until the sources are needed.
+        let (chosen, fields) = (
+            chosen.provider(),
+            self.levels.common.build_config.provider(),
+        );
+        let generated = Provider::of(true).flat_map(move |_: bool| {
+            let wanted = is_set(&chosen) || !fields.get().is_ok_and(|fields| fields.is_empty());
+            Ok(if wanted {
+                sources.clone()
+            } else {
+                Provider::of(Vec::new())
+            })
+        });
+        self.artifacts.provide(GENERATED_SOURCES, generated)
+    }
+
+    fn manifest(&self) -> Result<()> {
+        let task = GenerateManifest {
+            resources: self.artifacts.get_all(RESOURCES).into(),
+            main_class: (&self.main_class).into(),
+            title: self.name.clone().into(),
+            version: self.levels.common.full_version_name().into(),
+            attributes: overlay(&self.java.manifest, &self.levels.manifest).into(),
+            ..GenerateManifest::default()
+        };
+        let task = self.variant.register("generate{Variant}Manifest", task)?;
+        self.artifacts.provide_from(MANIFEST, &task.manifest)
+    }
+
+    /// Registers both jars, and gives the class path that the application runs with.
+    fn jars(&self) -> Result<Provider<Vec<PathBuf>>> {
+        let artifacts = self.artifacts;
+        let (own, jar) = (
+            self.module.classes_and_resources(),
+            artifacts.get(JAR).to_list(),
+        );
+        let (all, runtime) = (
+            artifacts.get_all(ALL_CLASSES),
+            artifacts.get_all(RUNTIME_CLASSPATH),
+        );
+        let plain = Jar {
+            manifest: artifacts.get(MANIFEST).into(),
+            ..Jar::default()
+        };
+        let fat = Jar {
+            libraries: (&all).into(),
+            exclude: (&self.java.fat_jar.exclude).into(),
+            ..plain.clone()
+        };
+        let describe_fat = "Packs the application with all that it needs into one jar.";
+        let (task, description, application) = if self.java.fat_jar.replaces_jar.get()? {
+            artifacts.provide(ALL_CLASSES, own.plus(runtime))?;
+            self.variant
+                .group_task("fatJar{Variant}")?
+                .depends_on(&jar)?;
+            (fat, describe_fat, jar)
+        } else {
+            artifacts.provide(ALL_CLASSES, jar.plus(runtime))?;
+            let jar = self.in_libs("-all").into();
+            self.build_task("fatJar{Variant}", describe_fat, Jar { jar, ..fat })?;
+            let contents = own.into();
+            (
+                Jar { contents, ..plain },
+                "Packs the classes and resources into a jar.",
+                all,
+            )
+        };
+        let task = self.build_task("jar{Variant}", description, task)?;
+        artifacts.provide_from(JAR, &task.jar)?;
+        artifacts.locate(JAR, self.in_libs(""))?;
+        Ok(application)
+    }
+
+    fn javadoc(&self, from_processors: &OutputDir) -> Result<()> {
+        let (module, jvm) = (&self.module, &self.java.jvm);
+        let task = Javadoc {
+            sources: module.java_sources().plus(from_processors).into(),
+            classpath: self.artifacts.get_all(COMPILE_CLASSPATH).into(),
+            title: self.name.clone().into(),
+            encoding: (&jvm.encoding).into(),
+            args: (&self.java.javadoc_args).into(),
+            jdk: (&module.toolchain.jdk).into(),
+            worker: (&module.toolchain.worker).into(),
+            pages: module
+                .build_path("docs/javadoc")
+                .join(self.variant.name())
+                .into(),
+        };
+        let pages = self.variant.register("javadoc{Variant}", task)?;
+        pages
+            .group("documentation")?
+            .description("Generates the API documentation.")?;
+        let jar = PackFiles {
+            files: (&pages.pages).into(),
+            jar: self.in_libs("-javadoc").into(),
+        };
+        let jar = self.variant.register("javadoc{Variant}Jar", jar)?;
+        jar.group("documentation")?
+            .description("Packs the API documentation into a jar.")?;
+        Ok(())
+    }
+
+    fn assemble(&self) -> Result<()> {
+        let (variant, common) = (&self.variant, &self.levels.common);
+        common
+            .application_id
+            .convention(match variant.project().group() {
+                Some(group) => format!("{group}.{}", self.name),
+                None => self.name.clone(),
+            })?;
+        let task = GatherOutputs {
+            jar: self.artifacts.get(JAR).into(),
+            variant: variant.name().into(),
+            application_id: common.full_application_id().into(),
+            version_name: common.full_version_name().into(),
+            version_code: (&common.version_code).into(),
+            ..GatherOutputs::default()
+        };
+        let task = variant.register("gather{Variant}Outputs", task)?;
+        self.artifacts.provide_from(OUTPUTS, &task.folder)?;
+        self.artifacts.locate(
+            OUTPUTS,
+            self.module.build_path("outputs").join(variant.name()),
+        )?;
+
+        let assemble = variant.group_task("assemble{Variant}")?;
+        assemble
+            .depends_on(self.artifacts.get(JAR))?
+            .depends_on(self.artifacts.get(OUTPUTS))?;
+        if variant.build_type().is_some() {
+            assemble
+                .group("build")?
+                .description(format!("Makes the outputs of {}.", variant.name()))?;
+            variant
+                .project()
+                .group_task("assemble")?
+                .depends_on(&assemble)?;
+        }
+        Ok(())
+    }
+
+    fn application(&self, classpath: &Provider<Vec<PathBuf>>) -> Result<()> {
+        let jvm_args = self.java.jvm_args.plus(&self.levels.jvm_args);
+        let properties = overlay(&self.java.system_properties, &self.levels.system_properties);
+        let run = RunApplication {
+            classpath: classpath.into(),
+            main_class: (&self.main_class).into(),
+            jvm_args: (&jvm_args).into(),
+            system_properties: (&properties).into(),
+            jdk: (&self.module.toolchain.jdk).into(),
+            ..RunApplication::default()
+        };
+        let run = self.variant.register("run{Variant}", run)?;
+        run.group("application")?
+            .description("Runs the application.")?;
+
+        let folder = match self.variant.build_type() {
+            Some(_) => format!("install/{}-{}", self.name, self.variant.name()),
+            None => format!("install/{}", self.name),
+        };
+        let install = InstallDistribution {
+            name: self.name.clone().into(),
+            classpath: classpath.into(),
+            manifest: self.artifacts.get(MANIFEST).into(),
+            extras: self.variant.source_dirs("dist").into(),
+            main_class: (&self.main_class).into(),
+            jvm_args: jvm_args.into(),
+            system_properties: properties.into(),
+            folder: self.module.build_path(folder).into(),
+        };
+        let install = self.variant.register("install{Variant}Dist", install)?;
+        install
+            .group("application")?
+            .description("Lays out the application with a start script.")?;
+        let zip = ZipDistribution {
+            folder: (&install.folder).into(),
+            root: self.archive.clone().into(),
+            zip: self
+                .module
+                .build_path(format!("distributions/{}.zip", self.archive))
+                .into(),
+        };
+        let zip = self.variant.register("dist{Variant}Zip", zip)?;
+        zip.group("application")?
+            .description("Packs the application with its start script.")?;
+        Ok(())
+    }
+
+    fn build_task<T: Task>(&self, name: &str, description: &str, task: T) -> Result<TaskHandle<T>> {
+        let task = self.variant.register(name, task)?;
+        task.group("build")?.description(description)?;
+        Ok(task)
+    }
+
+    fn in_libs(&self, classifier: &str) -> PathBuf {
+        self.module
+            .build_path(format!("libs/{}{classifier}.jar", self.archive))
+    }
+}
+
+/// Whether a setting has a value. One that cannot be read yet is waiting for a task, so it will.
+fn is_set(setting: &Provider<String>) -> bool {
+    !matches!(setting.get_optional(), Ok(None))
+}
+
+/// The setting, checked so that `java` can never take it for an option.
+fn class_name(setting: &Provider<String>) -> Provider<String> {
+    let source = setting.clone();
+    setting.map(move |name| {
+        if is_qualified_name(&name) {
+            return Ok(name);
+        }
+        Err(source.error(format!(
+            "{name:?} is not the name of a class; write one like com.example.Main"
+        )))
+    })
+}

@@ -1,0 +1,125 @@
+//! Decides when compiling only the edited files gives the same classes as compiling all of them.
+//!
+//! That holds when no declaration in them changed, which shows only once they are compiled. So they
+//! are compiled aside, and their classes adopted if they compare equal. Any doubt means a full run.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use tenon_classfile::{Outline, outline};
+use tenon_plugin_api::prelude::*;
+use tenon_plugin_api::{Change, FileEntry};
+use walkdir::WalkDir;
+
+use crate::jar::{self, Entries};
+
+/// Among more edits than this, one is likely to change a declaration.
+const MAX_EDITS: usize = 32;
+
+/// Options that neither add outputs or inputs nor make one file's result depend on the others.
+const HARMLESS: [&str; 10] = [
+    "-Xlint",
+    "-Xdoclint",
+    "-Xdiags",
+    "-Werror",
+    "-nowarn",
+    "-deprecation",
+    "-parameters",
+    "--enable-preview",
+    "--add-exports=",
+    "-proc:none",
+];
+
+/// Whether the user's arguments for javac leave a file's classes a matter of that file.
+pub(super) fn allows(args: &[String]) -> bool {
+    args.iter()
+        .all(|arg| HARMLESS.iter().any(|known| arg.starts_with(known)))
+}
+
+/// Whether few files were edited, none came or went, and javac can find the other `sources`, and
+/// nothing more, by their names below `roots`.
+pub(super) fn is_possible(
+    changes: &[(Change, FileEntry)],
+    sources: &[FileEntry],
+    roots: &[PathBuf],
+    classes: &Path,
+) -> bool {
+    let is_java = |path: &Path| path.extension().is_some_and(|it| it == "java");
+    let sources: Vec<_> = sources.iter().filter(|file| is_java(&file.path)).collect();
+    // A class file names its source without the folder, so that name has to be unique.
+    let is_traceable_edit = |(change, edited): &(Change, FileEntry)| {
+        let namesakes = sources
+            .iter()
+            .filter(|file| file.path.file_name() == edited.path.file_name());
+        *change == Change::Modified && namesakes.count() == 1
+    };
+    let lies_in_its_package = |file: &&FileEntry| {
+        file.path.ends_with("package-info.java")
+            || !file.path.ends_with("module-info.java")
+                && classes
+                    .join(&file.relative)
+                    .with_extension("class")
+                    .is_file()
+    };
+    let on_disk = roots
+        .iter()
+        .flat_map(|root| WalkDir::new(root).follow_links(true));
+    (1..=MAX_EDITS.min(sources.len() / 2)).contains(&changes.len())
+        && changes.iter().all(is_traceable_edit)
+        && sources.iter().all(lies_in_its_package)
+        && on_disk
+            .flatten()
+            .filter(|file| is_java(file.path()))
+            .count()
+            == sources.len()
+}
+
+/// Replaces the edited files' old classes by those in `fresh`, if they declare the same.
+pub(super) fn adopt(changes: &[(Change, FileEntry)], fresh: &Path, classes: &Path) -> Result<bool> {
+    let mut old = Entries::new();
+    for (_, source) in changes {
+        let own = classes_of(source, classes)?;
+        let main_class = source.relative.with_extension("class");
+        if !own.keys().any(|name| Path::new(name) == main_class) {
+            return Ok(false);
+        }
+        old.extend(own);
+    }
+    let new = jar::read(fresh)?;
+    let takes_anothers_name =
+        |name: &String| !old.contains_key(name) && classes.join(name).exists();
+    if declarations(&old)? != declarations(&new)? || new.keys().any(takes_anothers_name) {
+        return Ok(false);
+    }
+    for gone in old.keys().filter(|name| !new.contains_key(*name)) {
+        let file = classes.join(gone);
+        fs::remove_file(&file).with_context(|| format!("cannot delete {}", file.display()))?;
+    }
+    jar::extract(classes, &new)?;
+    Ok(true)
+}
+
+/// The classes in the folder of a source's package that were compiled from it.
+fn classes_of(source: &FileEntry, classes: &Path) -> Result<Entries> {
+    let file_name = source.path.file_name().and_then(|name| name.to_str());
+    let in_package = |name: &str| Path::new(name).parent() == source.relative.parent();
+    let mut own = Entries::new();
+    for (name, class) in jar::read_matching(classes, in_package)? {
+        if outline(&class)?.source_file.as_deref() == file_name {
+            own.insert(name, class);
+        }
+    }
+    Ok(own)
+}
+
+/// What other sources can tell of some classes, by the name of each that they can refer to.
+fn declarations(classes: &Entries) -> Result<BTreeMap<&str, (Vec<u8>, Outline)>> {
+    let mut declared = BTreeMap::new();
+    for (name, class) in classes {
+        if let Some(abi) = tenon_classfile::abi(class)? {
+            declared.insert(name.as_str(), (abi, outline(class)?));
+        }
+    }
+    Ok(declared)
+}
