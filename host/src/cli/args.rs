@@ -3,7 +3,7 @@
 use clap::{Parser, Subcommand};
 
 use super::options::Options;
-use super::{cache, properties};
+use super::{cache, plugin, properties};
 
 /// A native build host with Gradle's plugin model.
 #[derive(Debug, Parser)]
@@ -33,6 +33,9 @@ pub(super) enum Command {
     Properties(properties::Args),
     /// Inspect or prune the local build cache
     Cache(cache::Args),
+    /// Start, install, remove or list plugins
+    #[command(subcommand)]
+    Plugin(plugin::Command),
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
 }

@@ -5,6 +5,7 @@ mod cache;
 mod invocation;
 mod logging;
 mod options;
+mod plugin;
 mod projects;
 mod properties;
 mod task_words;
@@ -65,6 +66,7 @@ fn dispatch(session: &Session, command: Option<Command>, tasks: Vec<TaskArg>) ->
         Command::Projects => projects::run(&session.open(tasks)?)?,
         Command::Properties(args) => properties::run(&session.open(tasks)?, &args)?,
         Command::Cache(args) => cache::run(session, &args)?,
+        Command::Plugin(command) => plugin::run(session, &command)?,
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "tenon", &mut script);

@@ -5,13 +5,15 @@
 use std::collections::HashMap;
 use std::fmt;
 use std::str::FromStr;
+use std::sync::Arc;
 
-use java_properties::PropertiesIter;
 use semver::{Version, VersionReq};
 use serde::{Deserialize, Serialize};
 use tenon_plugin_protocol::API_VERSION;
 
+use crate::config::parse_properties;
 use crate::error::{Error, Result};
+use crate::source::SourceFile;
 
 /// A plugin's name, such as `java` or `com.example.git-version`. It is safe as a file name.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -79,20 +81,17 @@ pub struct Descriptor {
 }
 
 impl Descriptor {
-    /// Reads properties text: UTF-8, UTF-16 with a byte-order mark, or else Latin-1.
-    pub fn parse(text: &[u8]) -> Result<Self> {
-        let encoding = match std::str::from_utf8(text) {
-            Ok(_) => encoding_rs::UTF_8,
-            Err(_) => encoding_rs::WINDOWS_1252,
-        };
-        let (text, _, _) = encoding.decode(text);
-        let mut values = HashMap::new();
-        PropertiesIter::new_with_encoding(text.as_bytes(), encoding_rs::UTF_8)
-            .read_into(|key, value| {
-                values.insert(key, value.trim().to_owned());
-            })
-            .map_err(|cause| Error::new(format!("the descriptor is not readable: {cause}")))?;
+    /// Reads the text that a library or the host holds.
+    pub(super) fn embedded(text: &str) -> Result<Self> {
+        let (path, text) = ("the embedded descriptor".into(), text.to_owned());
+        Descriptor::parse(&Arc::new(SourceFile { path, text }))
+    }
 
+    pub(super) fn parse(file: &Arc<SourceFile>) -> Result<Self> {
+        let pairs = parse_properties(file)?.into_iter();
+        let values: HashMap<_, _> = pairs
+            .map(|(key, value, _)| (key, value.trim().to_owned()))
+            .collect();
         let optional = |key| values.get(key).filter(|value| !value.is_empty()).cloned();
         let required =
             |key| optional(key).ok_or_else(|| Error::new(format!("the descriptor has no `{key}`")));
@@ -137,24 +136,13 @@ mod tests {
         "id=a.b\nversion=1.2.3\napi=^1.0\nimplementation=entry\ndescription=caf\u{e9}\nlater=1";
 
     #[test]
-    fn a_descriptor_reads_the_same_however_it_was_saved() {
-        let clean = Descriptor::parse(TEXT.as_bytes()).unwrap();
-        assert_eq!(clean.description, "caf\u{e9}");
-        let marked = format!("\u{feff}{}", TEXT.replace('\n', " \r\n"));
-        let saved: [Vec<u8>; 4] = [
-            marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
-            marked.into_bytes(),
-            TEXT.chars().map(|c| c as u8).collect(),
-            TEXT.replace('\u{e9}', "\\u00e9").into_bytes(),
-        ];
-        for bytes in saved {
-            assert_eq!(Descriptor::parse(&bytes).unwrap(), clean);
-        }
+    fn an_unknown_key_is_ignored() {
+        assert_eq!(Descriptor::embedded(TEXT).unwrap().description, "caf\u{e9}");
     }
 
     #[test]
     fn a_fault_names_its_key() {
-        let fault = |old, new| Descriptor::parse(TEXT.replace(old, new).as_bytes()).unwrap_err();
+        let fault = |old, new| Descriptor::embedded(&TEXT.replace(old, new)).unwrap_err();
         assert!(fault("api=", "x=").message().contains("no `api`"));
         assert!(fault("1.2.3", "1.2").message().contains("`version=1.2`"));
     }

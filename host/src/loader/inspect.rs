@@ -58,7 +58,7 @@ pub(super) fn descriptors(file: &File) -> Result<Vec<Descriptor>> {
     texts
         .split(|byte| *byte == 0)
         .filter(|text| !text.is_empty())
-        .map(Descriptor::parse)
+        .map(|text| Descriptor::embedded(&String::from_utf8_lossy(text)))
         .collect()
 }
 

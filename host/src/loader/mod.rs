@@ -23,11 +23,11 @@ use rustc_hash::FxHashMap;
 use semver::VersionReq;
 pub use tenon_plugin_abi::abi_stable::library::LibHeader;
 
-pub use self::crates::{Profile, build_crate};
+pub use self::crates::build_crate;
 pub use self::descriptor::{Descriptor, PluginId};
 pub use self::place::{Contents, Offer, Origin};
 pub use self::plugin::Plugin;
-pub use self::store::unfinished_file;
+pub use self::store::copy_atomically;
 
 use self::crates::Crates;
 use self::registry::Registry;
@@ -64,7 +64,7 @@ pub struct Places {
 pub enum Source {
     /// The search order, in one of these versions.
     Version(VersionReq),
-    /// The crate in this folder, which the loader builds.
+    /// The crate in this folder, which the loader builds; or the library at this path.
     Crate(PathBuf),
 }
 
@@ -116,7 +116,7 @@ pub struct Loader {
 }
 
 impl Loader {
-    /// A loader that has read nothing yet.
+    /// A loader that has read no plugin folder yet.
     pub fn new(places: Places, bundled: Vec<Bundled>, events: Events, offline: bool) -> Self {
         let folder = |origin, dir| Place::new(origin, Holder::Folder(dir));
         let (texts, headers) = bundled
@@ -129,9 +129,10 @@ impl Loader {
             folder(Origin::User, user_plugins(&places.user_home)),
             Arc::clone(&host),
         ]);
+        let shipped = shipped_plugins().map(|dir| folder(Origin::Shipped, dir));
         let store = Arc::new(Store::new(&places.user_home, &places.state_dir));
         let shared = Shared {
-            places: after_workspace.collect(),
+            places: after_workspace.chain(shipped).collect(),
             workspace_dirs: Mutex::default(),
             crates: Mutex::new(Crates::new(&places.state_dir, events.clone(), offline)),
             registry: Mutex::new(Registry::new(&store, host, headers)),
@@ -192,7 +193,7 @@ impl Loader {
         pin.map_or(Ok(()), check_pin)?;
         let wanted = match &request.source {
             Source::Version(wanted) => wanted,
-            Source::Crate(dir) => return self.load_crate(&id, dir, pin),
+            Source::Crate(dir) => return self.load_path(&id, dir, pin),
         };
         let search = self.search();
         let offer = search.choose(&id, wanted)?;
@@ -208,14 +209,19 @@ impl Loader {
         }
     }
 
-    fn load_crate(&self, id: &PluginId, dir: &Path, pin: Option<&str>) -> Result<Arc<Plugin>> {
-        let library = self.shared.crates.lock().library(dir)?;
-        let in_crate = format!("the crate in {}", dir.display());
-        let offers = self.offers_of(&library);
-        let offers = offers.map_err(|error| error.note(format!("it was built from {in_crate}")))?;
+    fn load_path(&self, id: &PluginId, path: &Path, pin: Option<&str>) -> Result<Arc<Plugin>> {
+        let (library, offers) = if path.is_file() {
+            (path.to_owned(), self.offers_of(path)?)
+        } else {
+            let library = self.shared.crates.lock().library(path)?;
+            let built_from =
+                |error: Error| error.note(format!("it was built from {}", path.display()));
+            let offers = self.offers_of(&library).map_err(built_from)?;
+            (library, offers)
+        };
         let Some(offer) = offers.iter().find(|offer| offer.descriptor.id == *id) else {
             let ids = offers.iter().map(|offer| offer.descriptor.id.as_str());
-            let message = format!("{in_crate} has no plugin `{id}`");
+            let message = format!("{} has no plugin `{id}`", path.display());
             return Err(Error::new(message).suggest(id.as_str(), ids));
         };
         let mut registry = self.shared.registry.lock();
@@ -288,6 +294,12 @@ impl Loader {
 /// The folder of the plugins that all of a user's builds can use.
 pub fn user_plugins(user_home: &Path) -> PathBuf {
     user_home.join("plugins")
+}
+
+/// The folder that a release archive has beside `bin/tenon`.
+fn shipped_plugins() -> Option<PathBuf> {
+    let program = std::env::current_exe().ok()?;
+    Some(program.parent()?.parent()?.join("lib/tenon/plugins")).filter(|dir| dir.is_dir())
 }
 
 fn check_pin(pin: &str) -> Result<()> {

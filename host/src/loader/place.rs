@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use super::descriptor::Descriptor;
 use super::inspect;
 use super::store::{Store, UNFINISHED};
+use crate::config::{Fallback, read_text};
 use crate::error::{Error, Result};
 
 /// Where a plugin folder keeps descriptors that stand beside their libraries.
@@ -24,6 +25,8 @@ pub enum Origin {
     User,
     /// Linked into the host.
     Bundled,
+    /// Unpacked with the host from a release archive.
+    Shipped,
 }
 
 impl fmt::Display for Origin {
@@ -33,6 +36,7 @@ impl fmt::Display for Origin {
             Origin::CommandLine => "command-line",
             Origin::User => "user",
             Origin::Bundled => "bundled",
+            Origin::Shipped => "shipped",
         })
     }
 }
@@ -145,8 +149,8 @@ pub(super) fn embedded(library: &Path, store: &Store) -> Result<Vec<Offer>> {
 }
 
 fn read_sidecar(dir: &Path, sidecar: &Path, store: &Store) -> Result<Offer> {
-    let text = fs::read(sidecar).map_err(|cause| Error::io("read", sidecar, cause))?;
-    let descriptor = Descriptor::parse(&text)?;
+    let text = read_text(sidecar, Fallback::Latin1)?;
+    let descriptor = Descriptor::parse(&text.ok_or_else(|| Error::new("there is no such file"))?)?;
     let id = &descriptor.id;
     if sidecar.file_stem().is_none_or(|stem| stem != id.as_str()) {
         let message = format!("it describes `{id}`, so its name must be {id}.properties");

@@ -43,30 +43,29 @@ impl Place {
     pub(super) fn contents(&self, store: &Store) -> &Contents {
         self.contents.get_or_init(|| match &self.holder {
             Holder::Folder(dir) => Contents::of_folder(dir, store),
-            Holder::Host(texts) => of_host(texts, store),
+            Holder::Host(texts) => of_host(texts),
         })
     }
 }
 
-fn of_host(texts: &[&str], store: &Store) -> Contents {
-    let parse = || -> Result<Vec<Descriptor>> {
-        let texts = texts.iter().map(|text| text.trim_matches('\0').as_bytes());
-        texts.map(Descriptor::parse).collect()
+fn of_host(texts: &[&str]) -> Contents {
+    let offer = |text: &&str| {
+        Ok(Offer {
+            descriptor: Descriptor::embedded(text)?,
+            library: None,
+            sidecar: None,
+        })
     };
-    // The parser takes a millisecond to start, which is much of a build that has nothing to do.
-    let descriptors = store.remember_of_host("bundled", |_| parse());
-    let mut contents = Contents::default();
-    match descriptors.or_else(|_| parse()) {
-        Ok(descriptors) => contents
-            .offers
-            .extend(descriptors.into_iter().map(|descriptor| Offer {
-                descriptor,
-                library: None,
-                sidecar: None,
-            })),
-        Err(error) => contents.broken.push(error.context("a bundled plugin")),
+    match texts.iter().map(offer).collect::<Result<_>>() {
+        Ok(offers) => Contents {
+            offers,
+            broken: Vec::new(),
+        },
+        Err(error) => Contents {
+            offers: Vec::new(),
+            broken: vec![error.context("a bundled plugin")],
+        },
     }
-    contents
 }
 
 /// A search through some places.
@@ -141,7 +140,7 @@ impl<'a> Search<'a> {
 }
 
 /// The winner among one place's offers, if it has any that match.
-pub(super) fn best<'a>(
+fn best<'a>(
     offers: &'a [Offer],
     id: &PluginId,
     wanted: &VersionReq,

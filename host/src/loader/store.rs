@@ -80,20 +80,13 @@ impl Store {
 
     /// The hash of the running program.
     pub(super) fn host_hash(&self) -> Result<Hash> {
-        self.remember_of_host(HASH, |file| hash_of(file, Path::new("tenon")))
-    }
-
-    /// Remembers something that holds for as long as the running program is the same.
-    pub(super) fn remember_of_host<T: Serialize + DeserializeOwned>(
-        &self,
-        topic: &str,
-        work_out: impl FnOnce(&File) -> Result<T>,
-    ) -> Result<T> {
         let name = std::env::current_exe()
             .map_err(|cause| Error::new(format!("cannot find Tenon's own program: {cause}")))?;
         // This link leads to the running program even after an upgrade has replaced it.
         let running = Some(Path::new("/proc/self/exe")).filter(|link| link.exists());
-        self.remember(topic, &name, running.unwrap_or(&name), work_out)
+        self.remember(HASH, &name, running.unwrap_or(&name), |file| {
+            hash_of(file, &name)
+        })
     }
 
     /// Works out a fact about the file at `path`, unless it is on record under `name`.
@@ -206,8 +199,16 @@ pub(super) fn write_record(path: &Path, record: &impl Serialize) -> io::Result<(
     file.persist(path).map(drop).map_err(|error| error.error)
 }
 
+/// Copies a library so that, whatever happens meanwhile, `to` is the old file or the whole new one.
+pub fn copy_atomically(from: &Path, to: &Path) -> io::Result<()> {
+    let mut copy = unfinished_file(to.parent().unwrap_or(to))?;
+    io::copy(&mut File::open(from)?, copy.as_file_mut())?;
+    copy.as_file().sync_data()?;
+    copy.persist(to).map(drop).map_err(|error| error.error)
+}
+
 /// A new file in `dir` that the search for plugins passes over until it is renamed.
-pub fn unfinished_file(dir: &Path) -> io::Result<NamedTempFile> {
+fn unfinished_file(dir: &Path) -> io::Result<NamedTempFile> {
     use std::os::unix::fs::PermissionsExt;
 
     fs::create_dir_all(dir)?;

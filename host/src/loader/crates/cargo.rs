@@ -12,29 +12,12 @@ use serde::Deserialize;
 
 use crate::error::{Error, Result};
 
-/// How a plugin crate is compiled.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Profile {
-    /// Cargo's `dev`.
-    Dev,
-    /// Cargo's `release`.
-    Release,
-}
-
-impl Profile {
-    /// The profile that the host was built in.
-    pub const HOST: Profile = match cfg!(debug_assertions) {
-        true => Profile::Dev,
-        false => Profile::Release,
-    };
-
-    pub(super) fn name(self) -> &'static str {
-        match self {
-            Profile::Dev => "dev",
-            Profile::Release => "release",
-        }
-    }
-}
+/// Plugin crates are compiled as the host was.
+pub(super) const PROFILE: &str = if cfg!(debug_assertions) {
+    "dev"
+} else {
+    "release"
+};
 
 /// A cargo workspace, as `cargo metadata` describes it.
 #[derive(Deserialize)]
@@ -111,7 +94,6 @@ impl Build {
 /// The settings of every run of cargo.
 #[derive(Clone, Copy)]
 pub(super) struct Cargo {
-    pub(super) profile: Profile,
     pub(super) offline: bool,
 }
 
@@ -126,13 +108,12 @@ impl Cargo {
 
     /// Builds members of the workspace that `dir` is in.
     pub(super) fn build(self, dir: &Path, packages: &[&Package]) -> Result<Build> {
-        let profile = self.profile.name();
         let mut command = self.command("build", dir);
         command
             .args(["--lib", "--message-format=json-render-diagnostics"])
-            .args(["--profile", profile])
+            .args(["--profile", PROFILE])
             // Otherwise a panic would end the build instead of failing one task.
-            .arg(format!("--config=profile.{profile}.panic='unwind'"))
+            .arg(format!("--config=profile.{PROFILE}.panic='unwind'"))
             .args(packages.iter().flat_map(|package| ["-p", &package.id]));
         let messages = run(&mut command, dir)?;
         let lines = messages.split(|byte| *byte == b'\n');
@@ -143,7 +124,7 @@ impl Cargo {
     /// Makes cargo forget that it has compiled a package.
     pub(super) fn forget(self, dir: &Path, package_id: &str) -> Result<()> {
         let mut command = self.command("clean", dir);
-        command.args(["--profile", self.profile.name(), "-p", package_id]);
+        command.args(["--profile", PROFILE, "-p", package_id]);
         run(&mut command, dir).map(drop)
     }
 

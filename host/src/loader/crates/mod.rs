@@ -8,17 +8,16 @@ mod record;
 
 use std::collections::BTreeSet;
 use std::env::consts::DLL_SUFFIX;
-use std::fs::{self, File};
+use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 use rustc_hash::FxHashMap;
 
-pub use self::cargo::Profile;
-use self::cargo::{Cargo, Package, Workspace};
+use self::cargo::{Cargo, PROFILE, Package, Workspace};
 use self::record::Record;
-use super::store::{key, read_record, unfinished_file, write_record};
+use super::store::{copy_atomically, key, read_record, write_record};
 use crate::error::{Error, Result};
 use crate::events::{Event, Events};
 use crate::suggest::quoted;
@@ -37,10 +36,7 @@ impl Crates {
     pub(super) fn new(state_dir: &Path, events: Events, offline: bool) -> Self {
         Crates {
             dir: state_dir.join("plugin-crates"),
-            cargo: Cargo {
-                profile: Profile::HOST,
-                offline,
-            },
+            cargo: Cargo { offline },
             events,
             outcomes: FxHashMap::default(),
             sources: BTreeSet::new(),
@@ -131,13 +127,10 @@ impl Crates {
     }
 
     fn keep(&self, dir: &Path, library: &Path, record: &Record) -> io::Result<()> {
-        let mut copy = unfinished_file(&self.dir)?;
-        io::copy(&mut File::open(library)?, copy.as_file_mut())?;
-        copy.as_file().sync_data()?;
         // Should the process die here, no record may describe a library that it was not made for.
         let record_path = self.kept(dir, ".record");
         let _ = fs::remove_file(&record_path);
-        copy.persist(self.kept(dir, DLL_SUFFIX))?;
+        copy_atomically(library, &self.kept(dir, DLL_SUFFIX))?;
         write_record(&record_path, record)
     }
 
@@ -146,8 +139,7 @@ impl Crates {
     }
 
     fn kept(&self, dir: &Path, suffix: &str) -> PathBuf {
-        let profile = self.cargo.profile.name();
-        self.dir.join(format!("{}-{profile}{suffix}", key(dir)))
+        self.dir.join(format!("{}-{PROFILE}{suffix}", key(dir)))
     }
 
     /// Whether this is one of the libraries that are kept here.
@@ -162,8 +154,8 @@ impl Crates {
 }
 
 /// Builds the crate in `dir`, and returns its library in cargo's target folder.
-pub fn build_crate(dir: &Path, profile: Profile, offline: bool) -> Result<PathBuf> {
-    let (cargo, dir) = (Cargo { profile, offline }, real_crate_dir(dir)?);
+pub fn build_crate(dir: &Path, offline: bool) -> Result<PathBuf> {
+    let (cargo, dir) = (Cargo { offline }, real_crate_dir(dir)?);
     let workspace = cargo.workspace(&dir)?;
     let package = member(&workspace, &dir)?;
     let build = cargo.build(&dir, &[package])?;

@@ -1,0 +1,37 @@
+//! `tenon plugin`: starts, installs, removes and lists plugins. None of it runs a plugin's code.
+
+mod folder;
+mod install;
+mod list;
+mod new;
+mod remove;
+mod sdk;
+
+use super::invocation::Session;
+use crate::error::{Error, Result};
+
+#[derive(Debug, clap::Subcommand)]
+pub(super) enum Command {
+    /// Write a crate with a small plugin and its test
+    New(new::Args),
+    /// Install a plugin from a library, a crate's folder or a git repository
+    Install(install::Args),
+    /// Remove an installed plugin
+    Remove(remove::Args),
+    /// Show the plugins that builds here can use, and which hides which
+    List,
+}
+
+pub(super) fn run(session: &Session, command: &Command) -> Result<()> {
+    if session.options.json && !matches!(command, Command::List) {
+        return Err(Error::new(
+            "of the plugin commands, only `list` takes `--json`",
+        ));
+    }
+    match command {
+        Command::New(args) => new::run(session, args),
+        Command::Install(args) => install::run(session, args),
+        Command::Remove(args) => remove::run(session, args),
+        Command::List => list::run(session),
+    }
+}
