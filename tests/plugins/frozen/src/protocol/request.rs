@@ -1,0 +1,322 @@
+//! What a plugin asks of the host, and the host's replies.
+
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+use crate::protocol::{
+    ArtifactKey, ArtifactSpec, BuildInfo, Callback, Exit, Expr, Failure, InputEntry, Level,
+    Process, ProjectInfo, ProjectRef, Slot, TaskRef, TypeKey, Value, VariantRef, is_default,
+};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Request {
+    Evaluate {
+        expr: Expr,
+    },
+    Assign {
+        slot: Slot,
+        how: Assignment,
+        value: Expr,
+    },
+    /// The names in a container.
+    Elements {
+        slot: Slot,
+    },
+    AddElement {
+        slot: Slot,
+        name: String,
+    },
+    Build,
+    Project {
+        project: ProjectRef,
+    },
+    /// The projects of this workspace, or those of the workspaces that it includes.
+    Projects {
+        included: bool,
+    },
+    Configure {
+        project: ProjectRef,
+        edit: ProjectEdit,
+    },
+    HasPlugin {
+        project: ProjectRef,
+        id: String,
+    },
+    Dependencies {
+        project: ProjectRef,
+    },
+    Levels {
+        project: ProjectRef,
+    },
+    ConfigureVariant {
+        variant: VariantRef,
+        edit: VariantEdit,
+    },
+    RegisterTask(NewTask),
+    ConfigureTask {
+        task: TaskRef,
+        edits: Vec<TaskEdit>,
+    },
+    Log {
+        level: LogLevel,
+        target: String,
+        message: String,
+    },
+    Print {
+        text: String,
+    },
+    Warn {
+        message: String,
+        location: Option<SourceLocation>,
+    },
+    /// Keeps this text out of everything that the host prints or stores.
+    Conceal {
+        secret: String,
+    },
+    /// A request that only a running task may make.
+    Task(TaskRequest),
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Reply {
+    Done,
+    Value(Option<Value>),
+    Build(BuildInfo),
+    Project(ProjectInfo),
+    Projects(Vec<ProjectRef>),
+    Levels(Vec<LevelInfo>),
+    Exit(Exit),
+    /// Absent when changes were asked for and the task has to do all of its work.
+    Files(Option<Vec<InputEntry>>),
+    Failed(Failure),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Assignment {
+    Set,
+    Convention,
+    /// Extends a list, or adds entries to a map.
+    Add,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum ProjectEdit {
+    ApplyPlugin {
+        id: String,
+    },
+    AddExtension {
+        name: String,
+        ty: TypeKey,
+    },
+    AddVariantBlock {
+        name: String,
+        ty: TypeKey,
+    },
+    AddTaskType {
+        name: String,
+        ty: TypeKey,
+    },
+    AddArtifact(ArtifactSpec),
+    AddBucket {
+        name: String,
+        doc: String,
+    },
+    AddDependency {
+        key: String,
+        notation: Value,
+    },
+    /// `index` counts in the list that `Request::Dependencies` returns.
+    ReplaceDependency {
+        index: u32,
+        notation: Value,
+    },
+    /// Gives the project `debug` and `release`, even without a `[variants]` block.
+    EnableVariants,
+    AddDimension {
+        name: String,
+    },
+    AddBuildType {
+        name: String,
+        init_with: Option<String>,
+    },
+    AddFlavor {
+        name: String,
+        dimension: String,
+    },
+    On {
+        hook: Hook,
+        callback: Callback,
+    },
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Hook {
+    PluginApplied {
+        id: String,
+    },
+    AfterEvaluate,
+    FinalizeDsl,
+    BeforeVariants(Selector),
+    OnVariants(Selector),
+    /// Each task that the build needs, of one type if given, whose name matches a glob.
+    EachTask {
+        ty: Option<TypeKey>,
+        pattern: String,
+    },
+    SettingsEvaluated,
+    BeforeProject,
+    AfterProject,
+    GraphReady,
+    BeforeTask,
+    AfterTask,
+    BuildFinished,
+}
+
+/// Picks the variants that meet every condition given.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Selector {
+    /// A glob.
+    pub name: Option<String>,
+    pub build_type: Option<String>,
+    pub flavors: Vec<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct LevelInfo {
+    pub level: Level,
+    #[serde(default)]
+    pub dimension: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum VariantEdit {
+    Enabled(bool),
+    Tests(bool),
+    Artifact(ArtifactKey, ArtifactEdit),
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum ArtifactEdit {
+    /// The owner's starting value, which precedes every operation whenever it is given.
+    Provide {
+        value: Expr,
+    },
+    /// Where the last producer writes.
+    Locate {
+        path: Expr,
+    },
+    Create {
+        output: Slot,
+    },
+    Append {
+        output: Slot,
+    },
+    /// Appends paths that exist already, or that a task writes to a place of its own.
+    AppendValue {
+        value: Expr,
+    },
+    Transform {
+        input: Slot,
+        output: Slot,
+    },
+    /// The task that owns `input` gets the artifact, and runs whenever it is produced.
+    Listen {
+        input: Slot,
+    },
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct NewTask {
+    pub task: TaskRef,
+    /// A task without a type only groups its dependencies, and may be registered more than once.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub ty: Option<TypeKey>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub params: Vec<(String, Expr)>,
+    /// Gives the parameters, if the task turns out to be needed.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub lazy_params: Option<Callback>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum TaskEdit {
+    Group(String),
+    Description(String),
+    Enabled(bool),
+    Cache(bool),
+    TimeoutMillis(u64),
+    Edge(EdgeKind, TaskTarget),
+    OnlyIf(Expr),
+    /// More files for the fingerprint.
+    Input(Expr),
+    DoFirst(Callback, Expr),
+    DoLast(Callback, Expr),
+    UpToDateWhen(Callback, Expr),
+    /// Calls back with the task when the build needs it.
+    Configure(Callback),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum EdgeKind {
+    DependsOn,
+    MustRunAfter,
+    ShouldRunAfter,
+    FinalizedBy,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum TaskTarget {
+    Task(TaskRef),
+    /// A name, path or glob, as a project file writes it.
+    Named(String),
+    /// The tasks that produce a value.
+    Producers(Expr),
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum TaskRequest {
+    Run(Process),
+    Progress {
+        message: String,
+    },
+    ScratchDir,
+    Files {
+        field: String,
+    },
+    Changes {
+        field: String,
+    },
+    /// Files that the action read, beyond its declared inputs. They need not exist.
+    Discover {
+        paths: Vec<crate::protocol::OsText>,
+    },
+    Delete {
+        #[serde(with = "crate::protocol::os")]
+        path: PathBuf,
+    },
+    IsCancelled,
+    /// Takes a job slot if one is free.
+    TryAcquireJob,
+    ReleaseJob,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum LogLevel {
+    Error,
+    Warn,
+    Info,
+    Debug,
+    Trace,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct SourceLocation {
+    #[serde(with = "crate::protocol::os")]
+    pub file: PathBuf,
+    #[serde(default)]
+    pub line: Option<u32>,
+    #[serde(default)]
+    pub column: Option<u32>,
+}
