@@ -71,6 +71,13 @@ impl Error {
         self
     }
 
+    /// The same error with another message.
+    #[must_use]
+    pub fn reworded(mut self, message: String) -> Self {
+        self.0.message = message;
+        self
+    }
+
     /// What went wrong.
     pub fn message(&self) -> &str {
         &self.0.message

@@ -1,6 +1,7 @@
 //! The command line: parses it, sets up the console and the logs, and starts a build or a command.
 
 mod args;
+mod build;
 mod cache;
 mod invocation;
 mod logging;
@@ -8,6 +9,7 @@ mod options;
 mod plugin;
 mod projects;
 mod properties;
+mod request;
 mod task_words;
 
 use std::time::Instant;
@@ -59,8 +61,7 @@ fn dispatch(session: &Session, command: Option<Command>, tasks: Vec<TaskArg>) ->
                 "`--json` is for reports such as `tenon tasks`, not builds",
             ));
         }
-        let _invocation = session.open(tasks)?;
-        return Err(Error::new("this host cannot run tasks"));
+        return Ok(build::run(&session.open(tasks)?));
     };
     match command {
         Command::Projects => projects::run(&session.open(tasks)?)?,

@@ -135,6 +135,17 @@ impl Events {
         Events(listeners.into())
     }
 
+    /// The same stream with one more reader, which hears of each event first.
+    #[must_use]
+    pub fn with(&self, listener: Arc<dyn Listener>) -> Self {
+        Events(
+            [listener]
+                .into_iter()
+                .chain(self.0.iter().cloned())
+                .collect(),
+        )
+    }
+
     /// Sends one event.
     pub fn send(&self, event: Event<'_>) {
         for listener in self.0.iter() {

@@ -4,8 +4,10 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::{Output, Work};
+use super::files::Output;
+use super::work::Work;
 use crate::events::TaskId;
+use crate::model::ProjectDirs;
 
 /// The tasks of one build.
 ///
@@ -16,17 +18,6 @@ pub struct Plan {
     pub tasks: Vec<PlannedTask>,
     /// The build folder of every project in the build, which no input walk enters by itself.
     pub build_dirs: Vec<PathBuf>,
-}
-
-/// A project's folders, all absolute.
-#[derive(Debug)]
-pub struct ProjectDirs {
-    /// The folder of its project file.
-    pub dir: PathBuf,
-    /// The folder that belongs to Tenon.
-    pub build_dir: PathBuf,
-    /// The folder of its workspace.
-    pub root_dir: PathBuf,
 }
 
 /// One node of the graph.

@@ -1,9 +1,28 @@
 //! From the tasks that the user named to the graph that `execute` runs.
+//!
+//! `select` finds the named tasks. `expand` follows their edges, among them those that `inspect`
+//! finds in parameters and `implicit` in paths. `order` sorts the result, and `destroyers` and
+//! `outputs` keep tasks from getting in each other's way.
 
+mod destroyers;
+mod expand;
 mod files;
 mod graph;
+mod implicit;
+mod inspect;
+mod live;
+mod names;
+mod node;
+mod order;
+mod outputs;
+mod select;
 mod work;
 
+pub use expand::{Planned, plan};
 pub use files::{FileRoot, Output, Tree};
-pub use graph::{Plan, PlannedTask, ProjectDirs};
-pub use work::{Code, Definition, Observer, Services, Work};
+pub use graph::{Plan, PlannedTask};
+pub use live::{TaskListeners, Turns};
+pub use select::select;
+pub use work::{Definition, Observer, Work};
+
+pub use crate::model::{Code, ProjectDirs, Services};

@@ -3,23 +3,11 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use tenon_plugin_protocol::{
-    Outcome, Process, Reply, SourceLocation, TaskRequest, TypeSpec, Value,
-};
+use tenon_plugin_protocol::{Outcome, Process, TypeSpec, Value};
 
 use crate::error::{Error, Result};
 use crate::events::TaskId;
-
-/// A plugin whose code takes part in a task.
-#[derive(Debug, PartialEq, Eq)]
-pub struct Code {
-    /// The plugin's ID.
-    pub id: String,
-    /// Its version.
-    pub version: String,
-    /// The BLAKE3 hash of the library, or of the host for a plugin that is linked in.
-    pub hash: [u8; 32],
-}
+use crate::model::{Code, Services};
 
 /// A task as data, with every value worked out.
 #[derive(Debug)]
@@ -58,18 +46,6 @@ pub trait Work: Send + Sync {
         definition: &Definition,
         services: &dyn Services,
     ) -> Result<Option<Process>>;
-}
-
-/// What a running task gets from `execute`. Any of the plugin's threads may call it.
-pub trait Services: Sync {
-    /// Answers a request from the task's code.
-    fn serve(&self, request: TaskRequest) -> Result<Reply>;
-
-    /// Adds to the task's output.
-    fn print(&self, text: &str);
-
-    /// Adds to the task's warnings.
-    fn warn(&self, message: String, location: Option<SourceLocation>);
 }
 
 /// Plugins' task listeners. Unlike readers of events they can fail, which fails the task.

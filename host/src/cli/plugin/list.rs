@@ -66,7 +66,12 @@ fn loader(session: &Session) -> Result<Loader> {
         let workspace = Workspace::discover(&session.start_dir, &session.overrides)?;
         places.workspace_dirs = workspace.root_of(workspace.current).plugin_dirs.clone();
     }
-    Ok(Loader::new(places, Vec::new(), Events::default(), true))
+    Ok(Loader::new(
+        places,
+        crate::bundled::plugins(),
+        Events::default(),
+        true,
+    ))
 }
 
 fn standing<'a>(loader: &'a Loader, offer: &Offer) -> Standing<'a> {

@@ -1,0 +1,17 @@
+//! The plugins that are linked in, because `cargo install` installs no libraries.
+
+use crate::loader::Bundled;
+
+pub(crate) fn plugins() -> Vec<Bundled> {
+    let linked = [
+        tenon_base::APPLY,
+        tenon_java::APPLY,
+        tenon_plugin_maven::APPLY,
+    ];
+    linked
+        .map(|plugin| Bundled {
+            descriptor: plugin.descriptor,
+            header: plugin.header,
+        })
+        .into()
+}

@@ -1,0 +1,177 @@
+//! Records the operations on one variant's artifact, in order.
+
+use std::sync::Arc;
+
+use tenon_plugin_protocol::{ArtifactEdit, ArtifactKey, Expr, Operation, Owner, Slot};
+
+use crate::error::{Error, Result};
+use crate::model::build::Build;
+use crate::model::plugins::{Guest, Right};
+use crate::model::tasks::Task;
+use crate::model::value::Lazy;
+use crate::model::variants::VariantId;
+use crate::source::Span;
+
+pub(in crate::model) struct Chain {
+    pub name: Arc<str>,
+    pub steps: Vec<Step>,
+    pub listeners: Vec<Port>,
+    pub location: Option<Lazy>,
+    /// The final value, once the chain is wired and if anything produces it.
+    pub value: Option<Arc<Lazy>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::model) enum StepKind {
+    Provide,
+    Create,
+    Append,
+    Transform,
+}
+
+/// A task's field, or the `${input}` or `${output}` of a declared task.
+#[derive(Clone)]
+pub(in crate::model) struct Port {
+    pub task: Arc<Task>,
+    pub field: Option<String>,
+}
+
+#[derive(Clone)]
+pub(in crate::model) struct Step {
+    pub kind: StepKind,
+    pub input: Option<Port>,
+    /// Where the host has a task write. A step has either this or `given`.
+    pub output: Option<Port>,
+    pub given: Option<Lazy>,
+    /// Whether a later `create` has replaced it.
+    pub dropped: bool,
+    pub span: Option<Span>,
+}
+
+impl Step {
+    pub fn new(kind: StepKind) -> Self {
+        Step {
+            kind,
+            input: None,
+            output: None,
+            given: None,
+            dropped: false,
+            span: None,
+        }
+    }
+}
+
+impl Build {
+    pub(in crate::model) fn edit_artifact(
+        &self,
+        guest: &Arc<Guest>,
+        id: VariantId,
+        key: &ArtifactKey,
+        edit: ArtifactEdit,
+    ) -> Result<()> {
+        self.projects[id.project]
+            .state
+            .lock()
+            .artifact(&key.name, Some(key))?;
+        let lazy = |expr| Lazy::Expr(Arc::clone(guest), expr);
+        let port = |slot: Slot| match &slot.owner {
+            Owner::Task(task) => Ok(Port {
+                task: self.editable_task(Right::Variant(id.project, id.index), task)?,
+                field: Some(slot.path.concat()),
+            }),
+            _ => Err(Error::new(format!(
+                "`{}` is not a task's field",
+                slot.path.join(".")
+            ))),
+        };
+        let writing = |kind, output| {
+            Ok::<_, Error>(Step {
+                output: Some(port(output)?),
+                ..Step::new(kind)
+            })
+        };
+        let step = match edit {
+            ArtifactEdit::Locate { path } => {
+                self.with_chain(id, &key.name, |chain| chain.location = Some(lazy(path)));
+                return Ok(());
+            }
+            ArtifactEdit::Listen { input } => {
+                return port(input)
+                    .map(|port| self.with_chain(id, &key.name, |chain| chain.listeners.push(port)));
+            }
+            ArtifactEdit::Provide {
+                value: Expr::Slot(slot),
+            } if self.is_own_output(id, &slot) => writing(StepKind::Provide, slot)?,
+            ArtifactEdit::Provide { value } => Step {
+                given: Some(lazy(value)),
+                ..Step::new(StepKind::Provide)
+            },
+            ArtifactEdit::AppendValue { value } => Step {
+                given: Some(lazy(value)),
+                ..Step::new(StepKind::Append)
+            },
+            ArtifactEdit::Create { output } => writing(StepKind::Create, output)?,
+            ArtifactEdit::Append { output } => writing(StepKind::Append, output)?,
+            ArtifactEdit::Transform { input, output } => Step {
+                input: Some(port(input)?),
+                ..writing(StepKind::Transform, output)?
+            },
+        };
+        self.add_step(id, &key.name, step, Some(guest))
+    }
+
+    pub(in crate::model) fn add_step(
+        &self,
+        id: VariantId,
+        name: &str,
+        step: Step,
+        by: Option<&Arc<Guest>>,
+    ) -> Result<()> {
+        let operation = match step.kind {
+            StepKind::Provide => None,
+            StepKind::Create => Some(Operation::Create),
+            StepKind::Append => Some(Operation::Append),
+            StepKind::Transform => Some(Operation::Transform),
+        };
+        let state = self.projects[id.project].state.lock();
+        let definition = state.artifact(name, None)?;
+        operation.map_or(Ok(()), |operation| definition.permit(operation, by))?;
+        drop(state);
+        self.with_chain(id, name, |chain| chain.steps.push(step));
+        Ok(())
+    }
+
+    /// Whether the slot is an output of one of this variant's tasks, whose path the host may pick.
+    fn is_own_output(&self, id: VariantId, slot: &Slot) -> bool {
+        let Owner::Task(task) = &slot.owner else {
+            return false;
+        };
+        self.known_task(task).is_some_and(|known| {
+            known
+                .field(&slot.path.concat())
+                .is_ok_and(|(_, is_output)| is_output)
+        }) && self
+            .editable_task(Right::Variant(id.project, id.index), task)
+            .is_ok()
+    }
+
+    fn with_chain(&self, id: VariantId, name: &str, change: impl FnOnce(&mut Chain)) {
+        self.with_variant(id, |variant, _| {
+            let chains = &mut variant.chains;
+            let index = chains
+                .iter()
+                .position(|chain| &*chain.name == name)
+                .unwrap_or_else(|| {
+                    chains.push(Chain {
+                        name: name.into(),
+                        steps: Vec::new(),
+                        listeners: Vec::new(),
+                        location: None,
+                        value: None,
+                    });
+                    chains.len() - 1
+                });
+            change(&mut chains[index]);
+        });
+    }
+}

@@ -1,0 +1,146 @@
+//! Hands each top-level block of a project's files to whatever owns it.
+
+use tenon_plugin_protocol::{Field, Owner, Slot, Type};
+
+use super::build::{Build, project_ref};
+use super::project::{Block, State};
+use super::value::bind_block;
+use crate::config::{CONFIG_KEYS, Entry, Layer};
+use crate::error::{Error, Result};
+use crate::suggest::near;
+
+/// The blocks that the model itself reads.
+pub(super) const MODEL_KEYS: [&str; 4] = ["tasks", "variants", "artifacts", "dependencies"];
+
+impl Build {
+    /// Reads every block but `[tasks]`, which waits for the plugins' own tasks.
+    pub(super) fn bind_blocks(&self, project: usize, layers: &[Layer]) -> Result<()> {
+        let dir = &self.dirs(project).dir;
+        let state = &mut *self.projects[project].state.lock();
+        for layer in layers {
+            for entry in layer
+                .table
+                .iter()
+                .filter(|entry| !CONFIG_KEYS.contains(&&*entry.key))
+            {
+                match &*entry.key {
+                    "tasks" => entry.node.as_table().map(drop)?,
+                    "variants" => state.dsl.bind(&entry.node, &state.variant_blocks, dir)?,
+                    "artifacts" => state.bind_artifacts(entry.node.as_table()?)?,
+                    "dependencies" => state.dependencies.bind(entry.node.as_table()?, dir)?,
+                    name => {
+                        let Some(block) =
+                            state.extensions.iter_mut().find(|block| block.name == name)
+                        else {
+                            return Err(self.unknown_block(state, entry, layer));
+                        };
+                        block.span = Some(entry.key_span.clone());
+                        bind_block(
+                            &mut state.store,
+                            &[name.to_owned()],
+                            &block.spec.fields,
+                            entry.node.as_table()?,
+                            dir,
+                        )?;
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn unknown_block(&self, state: &State, entry: &Entry, layer: &Layer) -> Error {
+        let name = &*entry.key;
+        let error = Error::new(format!("unknown block `{name}`")).at(&entry.key_span);
+        let extensions = state.extensions.iter().map(|block| block.name.as_str());
+        let known: Vec<_> = extensions.chain(MODEL_KEYS).chain(CONFIG_KEYS).collect();
+        if !near(name, &known).is_empty() {
+            return error.suggest(name, known);
+        }
+        let places = self.loader().list();
+        let mut ids = places
+            .iter()
+            .flat_map(|(_, contents)| &contents.offers)
+            .map(|offer| offer.descriptor.id.as_str());
+        match ids.find(|id| id.split('.').any(|part| part == name) && !state.has_plugin(id)) {
+            Some(id) if layer.shared => error.help(format!(
+                "put it under `with-plugin.\"{id}\"` if only some projects have that plugin"
+            )),
+            Some(id) => error.help(format!("add `\"{id}\" = \"*\"` to `[plugins]`")),
+            None => error
+                .note("a plugin's block needs that plugin in `[plugins]`")
+                .suggest(name, known),
+        }
+    }
+
+    /// Fails if a required property of an extension has no value.
+    pub(super) fn check_extensions(&self, project: usize) -> Result<()> {
+        let blocks = self.projects[project].state.lock().extensions.clone();
+        self.check_required(project, &Owner::Project(project_ref(project)), &blocks)
+    }
+
+    pub(super) fn check_required(
+        &self,
+        project: usize,
+        owner: &Owner,
+        blocks: &[Block],
+    ) -> Result<()> {
+        for block in blocks {
+            let slot = Slot {
+                owner: owner.clone(),
+                path: vec![block.name.clone()],
+            };
+            let Some(mut path) = self.first_unset(&slot, &block.spec.fields)? else {
+                continue;
+            };
+            let key = path.pop().unwrap_or_default();
+            let (id, path) = (block.owner.id(), path.join("."));
+            let state = self.projects[project].state.lock();
+            let entry = state.requested.iter().find(|entry| entry.id == id);
+            let place = if matches!(owner, Owner::Project(_)) {
+                path.clone()
+            } else {
+                format!("variants.defaults.{path}")
+            };
+            return Err(Error::new(format!(
+                "plugin `{id}` needs `{path}.{key}` in project `{}`",
+                self.project_path(project)
+            ))
+            .at(block.span.as_ref().or(entry.map(|entry| &entry.span)))
+            .help(format!("set `{key}` in `[{place}]`")));
+        }
+        Ok(())
+    }
+
+    fn first_unset(&self, block: &Slot, fields: &[Field]) -> Result<Option<Vec<String>>> {
+        let below = |slot: &Slot, key: &str| {
+            let mut slot = slot.clone();
+            slot.path.push(key.to_owned());
+            slot
+        };
+        for field in fields {
+            let unset = match &field.ty {
+                Type::Block(inner) => self.first_unset(&below(block, &field.name), inner)?,
+                Type::Container(inner) => {
+                    let slot = below(block, &field.name);
+                    let names = self.elements(&slot)?;
+                    let mut unset = names.iter().filter_map(|name| {
+                        self.first_unset(&below(&slot, name), inner).transpose()
+                    });
+                    unset.next().transpose()?
+                }
+                // A value that was given is not worked out here: only a task that needs it may fail on it.
+                _ if field.required => {
+                    let slot = below(block, &field.name);
+                    let is_unset = field.default.is_none() && !self.is_assigned(&slot)?;
+                    is_unset.then_some(slot.path)
+                }
+                _ => None,
+            };
+            if unset.is_some() {
+                return Ok(unset);
+            }
+        }
+        Ok(None)
+    }
+}

@@ -1,0 +1,155 @@
+//! Calls a plugin, and turns its failure into an error that says whose it is.
+
+use std::sync::Arc;
+
+use tenon_plugin_protocol::{
+    Answer, Argument, Call, Failure, Reply, SourceLocation, TaskRequest, TypeKey, TypeSpec,
+};
+
+use super::guest::{Closure, Guest};
+use crate::error::{Error, Result};
+use crate::model::build::Build;
+use crate::model::tasks::Task;
+
+/// What a running task gets from `execute`. Any of the plugin's threads may call it.
+pub trait Services: Sync {
+    /// Answers a request from the task's code.
+    fn serve(&self, request: TaskRequest) -> Result<Reply>;
+
+    /// Adds to the task's output.
+    fn print(&self, text: &str);
+
+    /// Adds to the task's warnings.
+    fn warn(&self, message: String, location: Option<SourceLocation>);
+}
+
+/// What a plugin may change during one call.
+#[derive(Clone, Copy)]
+pub(in crate::model) enum Right<'a> {
+    Nothing,
+    Project(usize),
+    Variant(usize, u32),
+    Task(&'a Task),
+}
+
+#[derive(Clone, Copy)]
+pub(in crate::model) struct Caller<'a> {
+    pub right: Right<'a>,
+    /// What the call is, as in "failed in ...".
+    pub activity: &'a str,
+    pub services: Option<&'a dyn Services>,
+}
+
+impl<'a> Caller<'a> {
+    pub fn new(right: Right<'a>, activity: &'a str) -> Self {
+        Caller {
+            right,
+            activity,
+            services: None,
+        }
+    }
+
+    pub fn running(activity: &'a str, services: &'a dyn Services) -> Self {
+        Caller {
+            right: Right::Nothing,
+            activity,
+            services: Some(services),
+        }
+    }
+}
+
+impl Build {
+    pub(in crate::model) fn call(
+        &self,
+        guest: &Arc<Guest>,
+        call: &Call,
+        caller: Caller<'_>,
+    ) -> Result<Answer> {
+        let span = tracing::Span::current();
+        let answer = guest.plugin.call(call, caller.activity, &|request| {
+            let _attributed = span.enter();
+            self.answer(guest, caller, request)
+                .unwrap_or_else(|error| Reply::Failed(self.lend(error)))
+        });
+        match answer {
+            Answer::Failed(failure) => Err(self.blame(guest, caller, failure)),
+            answer => Ok(answer),
+        }
+    }
+
+    pub(in crate::model) fn invoke(
+        &self,
+        closure: &Closure,
+        argument: Argument,
+        caller: Caller<'_>,
+    ) -> Result<Answer> {
+        self.call(
+            &closure.guest,
+            &Call::Invoke {
+                callback: closure.id,
+                argument,
+            },
+            caller,
+        )
+    }
+
+    pub(in crate::model) fn describe(
+        &self,
+        guest: &Arc<Guest>,
+        ty: TypeKey,
+    ) -> Result<Arc<TypeSpec>> {
+        if let Some(spec) = guest.types.read().get(&ty) {
+            return Ok(Arc::clone(spec));
+        }
+        match self.call(
+            guest,
+            &Call::Describe { ty },
+            Caller::new(Right::Nothing, "describing a type"),
+        )? {
+            Answer::Type(spec) => Ok(Arc::clone(
+                guest.types.write().entry(ty).or_insert(Arc::new(spec)),
+            )),
+            _ => Err(guest.misanswered()),
+        }
+    }
+
+    fn lend(&self, error: Error) -> Failure {
+        let mut failure = Failure::new(error.message());
+        let mut lent = self.lent_errors.lock();
+        failure.origin = Some(lent.len() as u64);
+        lent.push(error);
+        failure
+    }
+
+    fn blame(&self, guest: &Guest, caller: Caller<'_>, failure: Failure) -> Error {
+        let (id, activity) = (guest.id(), caller.activity);
+        if let Some(line) = &failure.panic {
+            return Error::new(format!(
+                "plugin `{id}` panicked at {line} in {activity}: {}",
+                failure.message
+            ));
+        }
+        let lent = failure
+            .origin
+            .and_then(|index| self.lent_errors.lock().get(index as usize).cloned());
+        let error = match lent {
+            Some(original) => original.reworded(failure.message),
+            None => Error::new(failure.message),
+        };
+        let error = error.at(&failure.slot.and_then(|slot| self.span_of(&slot)));
+        // The line that reports a task's failure names the task already.
+        match caller.services {
+            Some(_) => error,
+            None => error.context(format_args!("plugin `{id}` failed in {activity}")),
+        }
+    }
+}
+
+impl Guest {
+    pub fn misanswered(&self) -> Error {
+        Error::new(format!(
+            "plugin `{}` gave an answer that does not fit the call",
+            self.id()
+        ))
+    }
+}

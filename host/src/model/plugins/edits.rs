@@ -1,0 +1,197 @@
+//! Plugins' changes to a project, each allowed up to a certain phase.
+
+use std::sync::Arc;
+
+use tenon_plugin_protocol::{Argument, Callback, Hook, ProjectEdit, TypeKey};
+
+use super::call::Right;
+use super::guest::Guest;
+use crate::config::CONFIG_KEYS;
+use crate::error::{Error, Result};
+use crate::model::blocks::MODEL_KEYS;
+use crate::model::build::Build;
+use crate::model::lifecycle::hook_name;
+use crate::model::project::{Block, Phase};
+use crate::model::tasks::{TaskType, glob_matcher};
+use crate::model::variants::is_level_key;
+
+impl Right<'_> {
+    /// Fails unless the call is one that configures `project`.
+    pub fn over_project(self, project: usize, build: &Build) -> Result<()> {
+        match self {
+            Right::Project(own) | Right::Variant(own, _) if own == project => Ok(()),
+            Right::Project(_) | Right::Variant(..) => {
+                Err(Error::new(format!("project `{}` cannot be changed from another project", build.project_path(project)))
+                    .help("apply the plugin there, or use `before_project` in the root"))
+            }
+            Right::Nothing | Right::Task(_) => Err(Error::new("it is too late to change the project")
+                .help("do it in `apply`, `after_evaluate`, `finalize_dsl`, `before_variants` or `on_variants`")),
+        }
+    }
+}
+
+impl Build {
+    pub(super) fn edit_project(
+        &self,
+        guest: &Arc<Guest>,
+        right: Right<'_>,
+        project: usize,
+        edit: ProjectEdit,
+    ) -> Result<()> {
+        right.over_project(project, self)?;
+        let state = || self.projects[project].state.lock();
+        let until = |last, what| {
+            let state = state();
+            state.until(last, what).map(|()| state)
+        };
+        let dsl = || until(Phase::FinalizeDsl, "change build types and flavors");
+        match edit {
+            ProjectEdit::ApplyPlugin { id } => self.apply_plugin(project, &id, Some(guest)),
+            ProjectEdit::On { hook, callback } => self.add_hook(guest, project, hook, callback),
+            ProjectEdit::AddExtension { name, ty } => {
+                let is_reserved = MODEL_KEYS.contains(&&*name) || CONFIG_KEYS.contains(&&*name);
+                let block = self.block(guest, name, ty, is_reserved)?;
+                add_block(
+                    &mut until(Phase::Apply, "add an extension")?.extensions,
+                    block,
+                )
+            }
+            ProjectEdit::AddVariantBlock { name, ty } => {
+                let is_reserved = is_level_key(&name);
+                let block = self.block(guest, name, ty, is_reserved)?;
+                add_block(
+                    &mut until(Phase::Apply, "add a per-variant block")?.variant_blocks,
+                    block,
+                )
+            }
+            ProjectEdit::AddTaskType { name, ty } => {
+                let ty = TaskType {
+                    spec: self.describe(guest, ty)?,
+                    guest: Arc::clone(guest),
+                    key: ty,
+                };
+                let types = &mut until(Phase::FinalizeDsl, "add a task type")?.task_types;
+                if let Some((_, known)) = types.iter().find(|(known, _)| *known == name) {
+                    return Err(Error::new(format!(
+                        "plugin `{}` has added the task type `{name}` already",
+                        known.guest.id()
+                    )));
+                }
+                types.push((name, ty));
+                Ok(())
+            }
+            ProjectEdit::AddArtifact(spec) => {
+                until(Phase::FinalizeDsl, "add an artifact")?.add_artifact(spec, Some(guest))
+            }
+            ProjectEdit::AddBucket { name, doc } => {
+                until(Phase::FinalizeDsl, "add a dependency bucket")?
+                    .dependencies
+                    .add_bucket(name, doc);
+                Ok(())
+            }
+            ProjectEdit::AddDependency { key, notation } => {
+                until(Phase::FinalizeDsl, "add a dependency")?
+                    .dependencies
+                    .add(key, notation);
+                Ok(())
+            }
+            ProjectEdit::ReplaceDependency { index, notation } => {
+                until(Phase::FinalizeDsl, "replace a dependency")?
+                    .dependencies
+                    .replace(index as usize, notation)
+            }
+            ProjectEdit::EnableVariants => {
+                dsl()?.dsl.enable();
+                Ok(())
+            }
+            ProjectEdit::AddDimension { name } => dsl()?.dsl.add_dimension(&name, None),
+            ProjectEdit::AddBuildType { name, init_with } => {
+                dsl()?.dsl.add_build_type(&name, init_with, None)
+            }
+            ProjectEdit::AddFlavor { name, dimension } => {
+                dsl()?.dsl.add_flavor(&name, Some(dimension), None)
+            }
+        }
+    }
+
+    fn block(
+        &self,
+        guest: &Arc<Guest>,
+        name: String,
+        ty: TypeKey,
+        is_reserved: bool,
+    ) -> Result<Block> {
+        if is_reserved || name.is_empty() || name.contains('.') {
+            return Err(Error::new(format!("`{name}` cannot name a plugin's block"))
+                .help("pick a word without dots that Tenon does not use itself"));
+        }
+        Ok(Block {
+            name,
+            spec: self.describe(guest, ty)?,
+            owner: Arc::clone(guest),
+            span: None,
+        })
+    }
+
+    fn add_hook(
+        &self,
+        guest: &Arc<Guest>,
+        project: usize,
+        hook: Hook,
+        callback: Callback,
+    ) -> Result<()> {
+        let closure = guest.closure(callback);
+        let name = hook_name(&hook);
+        let mut state = self.projects[project].state.lock();
+        let is_root = self.workspace.root_of(project).member == project;
+        let (last, is_past) = match &hook {
+            Hook::PluginApplied { id } => (
+                Phase::Done,
+                state
+                    .plugins
+                    .iter()
+                    .any(|applied| applied.finished && applied.guest.id() == id),
+            ),
+            Hook::SettingsEvaluated => (Phase::Done, !is_root || state.phase > Phase::Apply),
+            Hook::BeforeProject | Hook::AfterProject if !is_root => {
+                return Err(Error::new(format!(
+                    "only the root project's plugins can use {name}"
+                )));
+            }
+            Hook::AfterEvaluate | Hook::BeforeProject | Hook::AfterProject => {
+                (Phase::AfterEvaluate, false)
+            }
+            Hook::FinalizeDsl => (Phase::FinalizeDsl, false),
+            Hook::BeforeVariants(selector) | Hook::OnVariants(selector) => {
+                selector.name.as_deref().map(glob_matcher).transpose()?;
+                (Phase::FinalizeDsl, false)
+            }
+            Hook::EachTask { pattern, .. } => {
+                glob_matcher(pattern).map(|_| (Phase::BeforeVariants, false))?
+            }
+            // Whether `on_variants` runs depends on the tasks asked for, and a listener must not.
+            Hook::GraphReady | Hook::BeforeTask | Hook::AfterTask | Hook::BuildFinished => {
+                (Phase::BeforeVariants, false)
+            }
+        };
+        if is_past {
+            drop(state);
+            return self.call_hook(&closure, project, name, Argument::None);
+        }
+        state.until(last, &format!("use {name}"))?;
+        state.hooks.push((hook, closure));
+        Ok(())
+    }
+}
+
+fn add_block(blocks: &mut Vec<Block>, block: Block) -> Result<()> {
+    if let Some(known) = blocks.iter().find(|known| known.name == block.name) {
+        return Err(Error::new(format!(
+            "plugin `{}` has added the block `{}` already",
+            known.owner.id(),
+            block.name
+        )));
+    }
+    blocks.push(block);
+    Ok(())
+}

@@ -1,0 +1,176 @@
+//! Answers a plugin's requests.
+
+use std::sync::Arc;
+
+use tenon_plugin_protocol::{LogLevel, ProjectInfo, Reply, Request, SourceLocation, Value};
+
+use super::call::{Caller, Right};
+use super::guest::Guest;
+use crate::error::{Error, Result};
+use crate::events::Event;
+use crate::model::build::{Build, project_ref};
+use crate::model::value::{Assigned, Evaluation, Lazy, Mode, Rank};
+use crate::secrets;
+
+impl Build {
+    pub(super) fn answer(
+        &self,
+        guest: &Arc<Guest>,
+        caller: Caller<'_>,
+        request: Request,
+    ) -> Result<Reply> {
+        let value = |value| Ok(Reply::Value(Some(value)));
+        match request {
+            Request::Evaluate { expr } => {
+                return Ok(Reply::Value(
+                    Evaluation::new(self, Mode::Asked)
+                        .expr(guest, &expr)?
+                        .into_value(),
+                ));
+            }
+            Request::Elements { slot } => {
+                return value(Value::List(
+                    self.elements(&slot)?.into_iter().map(Value::Text).collect(),
+                ));
+            }
+            Request::Build => return Ok(Reply::Build(self.info.clone())),
+            Request::Project { project } => {
+                return self
+                    .project_info(self.project_index(project)?)
+                    .map(Reply::Project);
+            }
+            Request::Projects { included } => {
+                return Ok(Reply::Projects(
+                    self.related_projects(caller.right, included),
+                ));
+            }
+            Request::HasPlugin { project, id } => {
+                let project = self.project_index(project)?;
+                self.configure_for_reading(project)?;
+                return value(Value::Bool(
+                    self.projects[project].state.lock().has_plugin(&id),
+                ));
+            }
+            Request::Dependencies { project } => {
+                return value(self.dependency_list(self.project_index(project)?)?);
+            }
+            Request::Levels { project } => {
+                let project = self.project_index(project)?;
+                self.configure_for_reading(project)?;
+                return Ok(Reply::Levels(
+                    self.projects[project].state.lock().dsl.levels(),
+                ));
+            }
+            Request::Task(request) => {
+                return caller
+                    .services
+                    .ok_or_else(|| Error::new("only a running task can do this"))?
+                    .serve(request);
+            }
+            Request::Assign { slot, how, value } => {
+                let lazy = Lazy::Expr(Arc::clone(guest), value);
+                self.assign(
+                    caller.right,
+                    slot,
+                    Assigned {
+                        how,
+                        rank: Rank::Plugin,
+                        lazy,
+                        span: None,
+                    },
+                )?;
+            }
+            Request::AddElement { slot, name } => self.add_element(caller.right, &slot, name)?,
+            Request::Configure { project, edit } => {
+                self.edit_project(guest, caller.right, self.project_index(project)?, edit)?
+            }
+            Request::ConfigureVariant { variant, edit } => {
+                self.edit_variant(guest, caller.right, variant, edit)?
+            }
+            Request::RegisterTask(task) => self.register_task(guest, caller.right, task)?,
+            Request::ConfigureTask { task, edits } => {
+                self.edit_task(guest, caller.right, &task, edits)?
+            }
+            Request::Log {
+                level,
+                target,
+                message,
+            } => log(level, &target, &message),
+            Request::Print { text } => match caller.services {
+                Some(services) => services.print(&text),
+                None => self.events.send(Event::Printed(&text)),
+            },
+            Request::Warn { message, location } => match caller.services {
+                Some(services) => services.warn(message, location),
+                None => self.warn(&warning(guest, message, location)),
+            },
+            Request::Conceal { secret } => secrets::conceal(&secret),
+        }
+        Ok(Reply::Done)
+    }
+
+    fn project_info(&self, project: usize) -> Result<ProjectInfo> {
+        let (member, file, dirs) = (
+            &self.workspace.members[project],
+            self.file(project)?,
+            self.dirs(project),
+        );
+        Ok(ProjectInfo {
+            id: project_ref(project),
+            path: member.path.to_string(),
+            name: file.name.clone(),
+            dir: dirs.dir.clone(),
+            build_dir: dirs.build_dir.clone(),
+            root_dir: dirs.root_dir.clone(),
+            parent: member.parent.map(project_ref),
+            children: member.children.iter().copied().map(project_ref).collect(),
+            group: file.group.clone(),
+            version: file.version.clone(),
+            description: file.description.clone(),
+        })
+    }
+
+    fn related_projects(
+        &self,
+        right: Right<'_>,
+        included: bool,
+    ) -> Vec<tenon_plugin_protocol::ProjectRef> {
+        let asking = match right {
+            Right::Project(project) | Right::Variant(project, _) => project,
+            Right::Task(task) => task.project,
+            Right::Nothing => 0,
+        };
+        let members = &self.workspace.members;
+        let includes = &self.workspace.root_of(asking).includes;
+        let is_wanted = |&index: &usize| match included {
+            true => includes
+                .iter()
+                .any(|(_, workspace)| *workspace == members[index].workspace),
+            false => members[index].workspace == members[asking].workspace,
+        };
+        (0..members.len())
+            .filter(is_wanted)
+            .map(project_ref)
+            .collect()
+    }
+}
+
+fn warning(guest: &Guest, message: String, location: Option<SourceLocation>) -> Error {
+    let warning = Error::new(message).context(format_args!("plugin `{}`", guest.id()));
+    match location {
+        Some(SourceLocation { file, line, .. }) => {
+            warning.note(format!("at {}:{}", file.display(), line.unwrap_or(1)))
+        }
+        None => warning,
+    }
+}
+
+fn log(level: LogLevel, from: &str, message: &str) {
+    match level {
+        LogLevel::Error => tracing::error!(target: "plugin", from, "{message}"),
+        LogLevel::Warn => tracing::warn!(target: "plugin", from, "{message}"),
+        LogLevel::Info => tracing::info!(target: "plugin", from, "{message}"),
+        LogLevel::Debug => tracing::debug!(target: "plugin", from, "{message}"),
+        LogLevel::Trace => tracing::trace!(target: "plugin", from, "{message}"),
+    }
+}

@@ -1,0 +1,141 @@
+//! All that the model keeps about one project.
+
+use std::path::PathBuf;
+use std::sync::{Arc, OnceLock};
+
+use indexmap::IndexMap;
+use parking_lot::Mutex;
+use rustc_hash::FxBuildHasher;
+use tenon_plugin_protocol::{Hook, TypeSpec};
+
+use super::artifacts::Definition;
+use super::dependencies::Dependencies;
+use super::plugins::{Closure, Guest};
+use super::tasks::{Task, TaskType};
+use super::value::Store;
+use super::variants::{Dsl, Variant};
+use crate::config::{Layer, PluginEntry, ProjectFile, Table, Workspace};
+use crate::error::{Error, Result};
+use crate::source::Span;
+
+/// A project's folders, all absolute.
+#[derive(Debug)]
+pub struct ProjectDirs {
+    /// The folder of its project file.
+    pub dir: PathBuf,
+    /// The folder that belongs to Tenon.
+    pub build_dir: PathBuf,
+    /// The folder of its workspace.
+    pub root_dir: PathBuf,
+}
+
+pub(super) struct Project {
+    pub dirs: Arc<ProjectDirs>,
+    pub file: OnceLock<Result<ProjectFile>>,
+    /// The file's blocks, until they are bound. A large build would not want to keep them all.
+    pub layers: Mutex<Vec<Layer>>,
+    pub configured: OnceLock<Result<()>>,
+    pub state: Mutex<State>,
+}
+
+/// The phases of a project's configuration, in order.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Phase {
+    #[default]
+    Apply,
+    AfterEvaluate,
+    FinalizeDsl,
+    BeforeVariants,
+    OnVariants,
+    Done,
+}
+
+#[derive(Default)]
+pub(super) struct State {
+    pub phase: Phase,
+    /// What `[plugins]` asks for.
+    pub requested: Vec<PluginEntry>,
+    pub plugins: Vec<Applied>,
+    pub hooks: Vec<(Hook, Closure)>,
+    pub extensions: Vec<Block>,
+    pub variant_blocks: Vec<Block>,
+    pub task_types: Vec<(String, TaskType)>,
+    pub artifacts: Vec<Definition>,
+    pub dependencies: Dependencies,
+    /// The extensions' properties.
+    pub store: Store,
+    pub dsl: Dsl,
+    pub variants: Vec<Variant>,
+    pub tasks: IndexMap<Arc<str>, Arc<Task>, FxBuildHasher>,
+    /// The layers that declare tasks for each variant.
+    pub templates: Vec<Arc<Table>>,
+}
+
+pub(super) struct Applied {
+    pub guest: Arc<Guest>,
+    /// Whether its `apply` has returned.
+    pub finished: bool,
+}
+
+/// An extension, or a block that each variant level may hold.
+#[derive(Clone)]
+pub(super) struct Block {
+    pub name: String,
+    pub spec: Arc<TypeSpec>,
+    pub owner: Arc<Guest>,
+    /// Its header in the project file.
+    pub span: Option<Span>,
+}
+
+impl Project {
+    pub fn new(workspace: &Workspace, index: usize) -> Self {
+        let member = &workspace.members[index];
+        Project {
+            dirs: Arc::new(ProjectDirs {
+                dir: member.dir.clone(),
+                build_dir: member.build_dir.clone(),
+                root_dir: workspace.root_of(index).dir.clone(),
+            }),
+            file: OnceLock::new(),
+            layers: Mutex::default(),
+            configured: OnceLock::new(),
+            state: Mutex::default(),
+        }
+    }
+}
+
+impl State {
+    pub fn has_plugin(&self, id: &str) -> bool {
+        self.plugins.iter().any(|applied| applied.guest.id() == id)
+    }
+
+    /// Fails if `what` comes after the phase `last`.
+    pub fn until(&self, last: Phase, what: &str) -> Result<()> {
+        if self.phase <= last {
+            return Ok(());
+        }
+        Err(
+            Error::new(format!("it is too late to {what} in {}", self.phase.name())).help(format!(
+                "do it in {}{}",
+                last.name(),
+                if last == Phase::Apply {
+                    ""
+                } else {
+                    " or earlier"
+                }
+            )),
+        )
+    }
+}
+
+impl Phase {
+    pub fn name(self) -> &'static str {
+        match self {
+            Phase::Apply => "`apply`",
+            Phase::AfterEvaluate => "`after_evaluate`",
+            Phase::FinalizeDsl => "`finalize_dsl`",
+            Phase::BeforeVariants => "`before_variants`",
+            Phase::OnVariants | Phase::Done => "`on_variants`",
+        }
+    }
+}

@@ -1,0 +1,330 @@
+//! The `[tasks]` block, whose entries declare tasks or configure those of plugins.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+use tenon_plugin_protocol::{Assignment, EdgeKind, Field, Role, Type, Value};
+
+use super::condition::Condition;
+use super::task::{Author, Edge, Target, Task, TaskState, TaskType};
+use crate::config::{Entry, Layer, Node, NodeValue, Table};
+use crate::error::{Error, Result};
+use crate::model::artifacts::{Port, Step, StepKind};
+use crate::model::build::Build;
+use crate::model::value::{Assigned, Lazy, Rank, bind, unknown_key};
+use crate::model::variants::VariantId;
+
+pub(super) const PLACEHOLDER: &str = "{Variant}";
+/// The type of a task that has a `command` or a `script`.
+const IMPLIED_TYPE: &str = "exec";
+/// The field whose text is a program, which values reach through its environment only.
+const VERBATIM_FIELD: &str = "script";
+const EDGES: [(&str, EdgeKind); 4] = [
+    ("depends-on", EdgeKind::DependsOn),
+    ("must-run-after", EdgeKind::MustRunAfter),
+    ("should-run-after", EdgeKind::ShouldRunAfter),
+    ("finalized-by", EdgeKind::FinalizedBy),
+];
+const STEPS: [(&str, StepKind); 3] = [
+    ("creates", StepKind::Create),
+    ("transforms", StepKind::Transform),
+    ("appends", StepKind::Append),
+];
+const COMMON_KEYS: [&str; 7] = [
+    "type",
+    "enabled",
+    "only-if",
+    "group",
+    "description",
+    "timeout",
+    "cache",
+];
+
+/// Each task's blocks, one for each layer that has any.
+fn blocks(layers: &[Arc<Table>]) -> IndexMap<&str, Vec<&Entry>, FxBuildHasher> {
+    let mut blocks = IndexMap::<_, Vec<_>, _>::default();
+    for entry in layers
+        .iter()
+        .filter_map(|layer| layer.table("tasks").ok()?)
+        .flatten()
+    {
+        blocks.entry(&*entry.key).or_default().push(entry);
+    }
+    blocks
+}
+
+impl Build {
+    pub(in crate::model) fn declare_tasks(&self, project: usize, layers: &[Layer]) -> Result<()> {
+        let layers: Vec<_> = layers
+            .iter()
+            .map(|layer| Arc::clone(&layer.table))
+            .collect();
+        if self.projects[project].state.lock().is_plain() {
+            return self.realize_with(VariantId { project, index: 0 }, &layers);
+        }
+        let blocks = blocks(&layers);
+        let has_templates = blocks.keys().any(|name| name.contains(PLACEHOLDER));
+        if has_templates {
+            self.projects[project].state.lock().templates = layers.clone();
+        }
+        for (name, entries) in blocks
+            .iter()
+            .filter(|(name, _)| !name.contains(PLACEHOLDER))
+        {
+            self.find_nearby(project, name)?;
+            self.declare(project, name, entries, None)?;
+        }
+        // One variant shows any mistake in the templates, whichever tasks are asked for.
+        let sample = self
+            .variants_where(project, |_| has_templates)
+            .first()
+            .copied();
+        sample.map_or(Ok(()), |variant| self.realize(variant))
+    }
+
+    /// Declares the tasks that have `{Variant}` in their names, and for `main` all others too.
+    pub(in crate::model) fn declare_for_variant(
+        &self,
+        id: VariantId,
+        layers: &[Arc<Table>],
+    ) -> Result<()> {
+        let title = self.with_variant(id, |variant, _| variant.title.clone());
+        for (name, entries) in blocks(layers) {
+            if name.contains(PLACEHOLDER) {
+                self.declare(
+                    id.project,
+                    &name.replace(PLACEHOLDER, &title),
+                    &entries,
+                    Some(id),
+                )?;
+            } else if title.is_empty() {
+                self.declare(id.project, name, &entries, Some(id))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn declare(
+        &self,
+        project: usize,
+        name: &str,
+        entries: &[&Entry],
+        variant: Option<VariantId>,
+    ) -> Result<()> {
+        let Some(header) = entries.last().map(|entry| &entry.key_span) else {
+            return Ok(());
+        };
+        let task = self
+            .task_entry(project, name)
+            .map_err(|error| error.at(header))?;
+        let mut asked = None;
+        for entry in entries {
+            asked = self
+                .type_in(project, entry.node.as_table()?, &task)?
+                .or(asked);
+        }
+        {
+            let state = &mut *task.state.write();
+            if !state.is_registered() || (asked.is_some() && state.ty.is_none()) {
+                state.author = Author::File(header.clone());
+                state.variant = variant.map(|variant| variant.index).or(state.variant);
+                state.ty = asked;
+            }
+        }
+        for entry in entries {
+            for key in entry.node.as_table()? {
+                match STEPS.iter().find(|(known, _)| *known == key.key) {
+                    Some((_, kind)) => self
+                        .declare_step(&task, *kind, &key.node, variant)
+                        .map_err(|error| error.at(&key.node.span))?,
+                    None => self.bind_key(&task, &mut task.state.write(), key)?,
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The type that a block asks for, if the task needs one.
+    fn type_in(&self, project: usize, block: &Table, task: &Task) -> Result<Option<TaskType>> {
+        let own = task.state.read_recursive().ty.clone();
+        let implying = block.get("command").or(block.get(VERBATIM_FIELD));
+        let (name, node) = match (block.get("type"), implying) {
+            (Some(node), _) => (node.as_str()?, node),
+            (None, Some(node)) if own.is_none() => (IMPLIED_TYPE, node),
+            (None, _) => return Ok(None),
+        };
+        let state = self.projects[project].state.lock();
+        let Some((_, ty)) = state.task_types.iter().find(|(known, _)| known == name) else {
+            return Err(node
+                .error(format!("unknown task type `{name}`"))
+                .suggest(name, state.task_types.iter().map(|(known, _)| known)));
+        };
+        if !own.is_some_and(|own| own.is(&ty.guest, ty.key)) {
+            task.check_untyped().map_err(|error| {
+                error
+                    .at(&node.span)
+                    .help("drop `type` to configure that task, or pick another name")
+            })?;
+        }
+        Ok(Some(ty.clone()))
+    }
+
+    fn bind_key(&self, task: &Task, state: &mut TaskState, entry: &Entry) -> Result<()> {
+        let (key, node, dir) = (&*entry.key, &entry.node, &self.dirs(task.project).dir);
+        if let Some((_, kind)) = EDGES.iter().find(|(known, _)| *known == key) {
+            for item in node.items() {
+                state.edges.push(Edge {
+                    kind: *kind,
+                    target: Target::Named(item.as_str()?.to_owned()),
+                    span: Some(item.span.clone()),
+                });
+            }
+            return Ok(());
+        }
+        match key {
+            "type" => {}
+            "enabled" => {
+                state.extras().enabled =
+                    Some((bind(node, &Type::Bool, dir)?, Some(node.span.clone())))
+            }
+            "only-if" => {
+                let conditions = node
+                    .items()
+                    .iter()
+                    .map(|item| Condition::parse(item, dir))
+                    .collect::<Result<Vec<_>>>()?;
+                state.extras().conditions.extend(conditions);
+            }
+            "group" => state.extras().group = Some(node.as_str()?.to_owned()),
+            "description" => state.extras().description = Some(node.as_str()?.to_owned()),
+            "timeout" => state.extras().timeout = Some(timeout(node)?),
+            "cache" => state.cache = Some(node.as_bool()?),
+            _ => {
+                let fields = state.ty.as_ref().map_or(&[][..], |ty| &ty.spec.fields);
+                let field = fields
+                    .iter()
+                    .find(|field| field.name == key)
+                    .ok_or_else(|| self.unknown_task_key(task, state, entry))?;
+                // A higher layer adds to a lower one's map, and replaces anything else.
+                let extends = matches!(field.ty, Type::Map(_))
+                    && state
+                        .assigned(key)
+                        .any(|lower| lower.rank == Rank::Declared);
+                let how = if extends {
+                    Assignment::Add
+                } else {
+                    Assignment::Set
+                };
+                let assigned = Assigned {
+                    how,
+                    rank: Rank::Declared,
+                    lazy: bind_field(node, field, dir)?,
+                    span: Some(node.span.clone()),
+                };
+                state.params.push((key.to_owned(), assigned));
+            }
+        }
+        Ok(())
+    }
+
+    fn unknown_task_key(&self, task: &Task, state: &TaskState, entry: &Entry) -> Error {
+        let fields = state
+            .ty
+            .iter()
+            .flat_map(|ty| &ty.spec.fields)
+            .map(|field| field.name.as_str());
+        let implying = ["command", VERBATIM_FIELD]
+            .into_iter()
+            .filter(|_| state.ty.is_none());
+        let known = fields
+            .chain(implying)
+            .chain(EDGES.map(|(key, _)| key))
+            .chain(STEPS.map(|(key, _)| key))
+            .chain(COMMON_KEYS);
+        let error = unknown_key(entry, &format!("task `{}`", task.name), known);
+        match (&state.ty, &state.author) {
+            (None, _) => error
+                .note("the task has no `type`, `command` or `script`, so it only groups others"),
+            (Some(_), Author::Plugin(guest)) => error.note(format!(
+                "plugin `{}` has a task of this name, which this block configures",
+                guest.id()
+            )),
+            _ => error,
+        }
+    }
+
+    fn declare_step(
+        &self,
+        task: &Arc<Task>,
+        kind: StepKind,
+        node: &Node,
+        variant: Option<VariantId>,
+    ) -> Result<()> {
+        let name = node.as_str()?;
+        let Some(variant) = variant else {
+            return Err(Error::new(format!(
+                "artifact `{name}` belongs to a variant, and task `{}` does not",
+                task.name
+            ))
+            .help(format!("put `{PLACEHOLDER}` in the task's name")));
+        };
+        if task.spec().is_none() {
+            return Err(Error::new(format!(
+                "task `{}` has no action to write artifact `{name}` with",
+                task.name
+            )));
+        }
+        // Wiring gives the real path. Until then this marks the task as having one.
+        if task
+            .state
+            .write()
+            .extras()
+            .output
+            .replace(Lazy::Concat(Vec::new()))
+            .is_some()
+        {
+            return Err(Error::new(
+                "a task takes one of `creates`, `transforms` and `appends`",
+            ));
+        }
+        let port = || Port {
+            task: Arc::clone(task),
+            field: None,
+        };
+        let step = Step {
+            input: (kind == StepKind::Transform).then(port),
+            output: Some(port()),
+            span: Some(node.span.clone()),
+            ..Step::new(kind)
+        };
+        self.add_step(variant, name, step, None)
+    }
+}
+
+fn bind_field(node: &Node, field: &Field, dir: &std::path::Path) -> Result<Lazy> {
+    match &node.value {
+        NodeValue::Text(text) if field.name == VERBATIM_FIELD && field.ty == Type::Text => {
+            Ok(Lazy::Checked(Value::Text(text.to_string())))
+        }
+        NodeValue::Text(_) if field.role == Role::OutputPaths => {
+            Ok(Lazy::Concat(vec![bind(node, &Type::Path, dir)?]))
+        }
+        _ => bind(node, &field.ty, dir),
+    }
+}
+
+fn timeout(node: &Node) -> Result<Duration> {
+    let duration = match &node.value {
+        NodeValue::Int(seconds) => u64::try_from(*seconds).ok().map(Duration::from_secs),
+        _ => humantime::parse_duration(node.as_str()?).ok(),
+    };
+    let invalid = || {
+        node.error("this is not a length of time")
+            .help("write a number of seconds, or the like of \"500ms\", \"30s\" or \"2m\"")
+    };
+    duration
+        .filter(|duration| !duration.is_zero())
+        .ok_or_else(invalid)
+}

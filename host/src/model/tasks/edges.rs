@@ -1,0 +1,169 @@
+//! The tasks at the other end of a task's declared edges.
+
+use std::sync::Arc;
+
+use tenon_plugin_protocol::EdgeKind;
+
+use super::declared::PLACEHOLDER;
+use super::lookup::glob_matcher;
+use super::task::{Target, Task};
+use crate::error::Result;
+use crate::model::build::Build;
+use crate::model::value::{Evaluation, Mode};
+use crate::source::Span;
+
+/// What an edge comes from, for the message about a cycle.
+#[derive(Clone, Debug)]
+pub enum Via {
+    /// A key of a task's block, or a plugin's call.
+    Declared(EdgeKind, Option<Span>),
+    /// A parameter that holds the other task's output.
+    Value,
+    /// A parameter that holds an artifact's final value.
+    Artifact(Arc<str>),
+    /// An input that is among the other task's outputs.
+    Path(std::path::PathBuf),
+}
+
+impl Build {
+    /// Calls `add` for each edge of these kinds. An edge that only orders configures no project.
+    pub fn edges_of(
+        &self,
+        task: &Task,
+        kinds: &[EdgeKind],
+        mut add: impl FnMut(EdgeKind, Arc<Task>, Via),
+    ) -> Result<()> {
+        let state = task.state.read_recursive();
+        for edge in state.edges.iter().filter(|edge| kinds.contains(&edge.kind)) {
+            let only_orders =
+                matches!(edge.kind, EdgeKind::MustRunAfter | EdgeKind::ShouldRunAfter);
+            let targets = match &edge.target {
+                Target::Task(other) => self.task_by_ref(other).map(|other| vec![other]),
+                Target::Named(name) => self.named_by(task, state.variant, name, only_orders),
+                Target::Producers(lazy) => {
+                    let mut evaluation = Evaluation::new(self, Mode::Plan);
+                    let found = evaluation.lazy(lazy, state.site(task));
+                    found.map(|_| {
+                        evaluation
+                            .producers
+                            .into_iter()
+                            .map(|producer| producer.task)
+                            .collect()
+                    })
+                }
+            };
+            let targets = targets.map_err(|error| {
+                error
+                    .context(format_args!("in task `{}`", task.path))
+                    .at(&edge.span)
+            })?;
+            targets.into_iter().for_each(|target| {
+                add(
+                    edge.kind,
+                    target,
+                    Via::Declared(edge.kind, edge.span.clone()),
+                )
+            });
+        }
+        Ok(())
+    }
+
+    fn named_by(
+        &self,
+        task: &Task,
+        variant: Option<u32>,
+        text: &str,
+        only_orders: bool,
+    ) -> Result<Vec<Arc<Task>>> {
+        let (projects, name) = match text.rsplit_once(':') {
+            Some((path, name)) => (self.projects_named(task.project, path)?, name),
+            None => (vec![task.project], text),
+        };
+        let is_pattern = text.contains(['*', '?']);
+        let projects: Vec<_> = projects
+            .into_iter()
+            .filter(|&project| !only_orders || self.is_configured(project))
+            .collect();
+        if projects.len() > 1 {
+            self.configure_all(&projects)?;
+        }
+        let mut found = Vec::new();
+        for project in projects {
+            for name in self.spellings(task, variant, project, name)? {
+                if name.contains(['*', '?']) {
+                    let glob = glob_matcher(&name)?;
+                    found.extend(
+                        self.all_tasks(project)?
+                            .into_iter()
+                            .filter(|other| glob.is_match(&*other.name)),
+                    );
+                } else {
+                    match self.find_task(project, &name)? {
+                        None if !is_pattern => return Err(self.no_such_task(project, &name)),
+                        other => found.extend(other),
+                    }
+                }
+            }
+        }
+        // A pattern may well match the task that has it.
+        found.retain(|other| !is_pattern || other.path != task.path);
+        Ok(found)
+    }
+
+    /// `{Variant}` is the task's own variant or the one that matches it; else it is each variant.
+    fn spellings(
+        &self,
+        task: &Task,
+        variant: Option<u32>,
+        project: usize,
+        name: &str,
+    ) -> Result<Vec<String>> {
+        if !name.contains(PLACEHOLDER) {
+            return Ok(vec![name.to_owned()]);
+        }
+        self.configure(project)?;
+        let is_plain = self.projects[task.project].state.lock().is_plain();
+        let variants = match variant.map(|index| crate::model::variants::VariantId {
+            project: task.project,
+            index,
+        }) {
+            Some(own) if project == task.project => vec![own],
+            Some(own) if !is_plain => vec![self.matching_variant(own, project)?],
+            _ => self.variants_where(project, |_| true),
+        };
+        Ok(variants
+            .into_iter()
+            .map(|id| self.with_variant(id, |variant, _| name.replace(PLACEHOLDER, &variant.title)))
+            .collect())
+    }
+
+    /// The projects that a path or a pattern of paths names. Without a leading colon it starts at
+    /// project `from`.
+    fn projects_named(&self, from: usize, path: &str) -> Result<Vec<usize>> {
+        let members = &self.workspace.members;
+        let mount = members[self.workspace.root_of(from).member]
+            .path
+            .trim_end_matches(':');
+        let in_workspace = |project: usize| {
+            members[project]
+                .path
+                .strip_prefix(mount)
+                .unwrap_or_default()
+                .trim_end_matches(':')
+        };
+        let path = match path {
+            "" => ":".to_owned(),
+            _ if path.starts_with(':') => path.to_owned(),
+            _ => format!("{}:{path}", in_workspace(from)),
+        };
+        if !path.contains(['*', '?']) {
+            return Ok(vec![self.project_at(from, &path)?]);
+        }
+        let glob = glob_matcher(&path)?;
+        let is_near = |project: &usize| members[*project].workspace == members[from].workspace;
+        Ok((0..members.len())
+            .filter(is_near)
+            .filter(|&project| glob.is_match(in_workspace(project)))
+            .collect())
+    }
+}

@@ -1,0 +1,370 @@
+//! Plugins' calls that register and configure tasks, and the lazy part of that configuration.
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+use std::time::Duration;
+
+use tenon_plugin_protocol::{
+    Answer, Argument, Assignment, Expr, Hook, NewTask, TaskEdit, TaskInfo, TaskRef, TaskTarget,
+    Value,
+};
+
+use super::condition::Condition;
+use super::lookup::glob_matcher;
+use super::task::{Author, Edge, Readiness, Target, Task, TaskState, TaskType};
+use crate::error::{Error, Result};
+use crate::model::build::{Build, Stage};
+use crate::model::plugins::{Caller, Closure, Guest, Right};
+use crate::model::project::Phase;
+use crate::model::value::{Assigned, Lazy, Rank};
+use crate::model::variants::{Progress, VariantId};
+
+impl Build {
+    pub(in crate::model) fn register_task(
+        &self,
+        guest: &Arc<Guest>,
+        right: Right<'_>,
+        new: NewTask,
+    ) -> Result<()> {
+        let project = self.project_index(new.task.project)?;
+        right.over_project(project, self)?;
+        let name = &new.task.name;
+        let variant = match right {
+            Right::Variant(_, index) => {
+                if self.projects[project].state.lock().phase == Phase::BeforeVariants {
+                    return Err(Error::new("it is too early to register a variant's task")
+                        .help("do it in `on_variants`"));
+                }
+                let is_own = self.with_variant(VariantId { project, index }, |variant, _| {
+                    variant.is_named_in(name)
+                });
+                if !is_own && new.ty.is_some() {
+                    return Err(Error::new(format!(
+                        "task `{name}` is registered for a variant, but lacks that variant's name"
+                    ))
+                    .help("put `{Variant}` in the name, or register the task in `apply`"));
+                }
+                is_own.then_some(index)
+            }
+            _ => None,
+        };
+        let ty = new
+            .ty
+            .map(|key| {
+                Ok::<_, Error>(TaskType {
+                    spec: self.describe(guest, key)?,
+                    guest: Arc::clone(guest),
+                    key,
+                })
+            })
+            .transpose()?;
+        let task = self.task_entry(project, name)?;
+        if ty.is_none() && task.state.read_recursive().is_registered() {
+            return Ok(());
+        }
+        task.check_untyped()?;
+        let state = &mut *task.state.write();
+        (state.author, state.ty, state.variant) = (Author::Plugin(Arc::clone(guest)), ty, variant);
+        add_registered(state, guest, new.params);
+        if let Some(callback) = new.lazy_params {
+            state.extras().lazy_params = Some(guest.closure(callback));
+        }
+        Ok(())
+    }
+
+    pub(in crate::model) fn edit_task(
+        &self,
+        guest: &Arc<Guest>,
+        right: Right<'_>,
+        task: &TaskRef,
+        edits: Vec<TaskEdit>,
+    ) -> Result<()> {
+        if let (Stage::GraphReady, [TaskEdit::Enabled(false)], Some(task)) =
+            (self.stage(), edits.as_slice(), self.known_task(task))
+        {
+            task.vetoed.store(true, Ordering::Relaxed);
+            return Ok(());
+        }
+        let task = self.editable_task(right, task)?;
+        let state = &mut *task.state.write();
+        if !state.is_registered() {
+            state
+                .extras()
+                .awaited_by
+                .get_or_insert_with(|| Arc::clone(guest));
+        }
+        let lazy = |expr| Lazy::Expr(Arc::clone(guest), expr);
+        for edit in edits {
+            match edit {
+                TaskEdit::Group(group) => state.extras().group = Some(group),
+                TaskEdit::Description(description) => {
+                    state.extras().description = Some(description)
+                }
+                TaskEdit::Enabled(enabled) => {
+                    state.extras().enabled = Some((Lazy::Checked(Value::Bool(enabled)), None))
+                }
+                TaskEdit::Cache(cache) => state.cache = Some(cache),
+                TaskEdit::TimeoutMillis(millis) => {
+                    state.extras().timeout = Some(Duration::from_millis(millis))
+                }
+                TaskEdit::Edge(kind, target) => {
+                    let target = match target {
+                        TaskTarget::Task(task) => Target::Task(task),
+                        TaskTarget::Named(name) => Target::Named(name),
+                        TaskTarget::Producers(expr) => Target::Producers(Box::new(lazy(expr))),
+                    };
+                    state.edges.push(Edge {
+                        kind,
+                        target,
+                        span: None,
+                    });
+                }
+                TaskEdit::OnlyIf(expr) => {
+                    state.extras().conditions.push(Condition::Holds(lazy(expr)))
+                }
+                TaskEdit::Input(expr) => state.extras().inputs.push(lazy(expr)),
+                TaskEdit::DoFirst(callback, expr) => state
+                    .extras()
+                    .first
+                    .insert(0, (guest.closure(callback), lazy(expr))),
+                TaskEdit::DoLast(callback, expr) => state
+                    .extras()
+                    .last
+                    .push((guest.closure(callback), lazy(expr))),
+                TaskEdit::UpToDateWhen(callback, _) => {
+                    state.extras().checks.push(guest.closure(callback))
+                }
+                TaskEdit::Configure(callback) => {
+                    state.extras().configure.push(guest.closure(callback))
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The task, if this call may change it. One that is not registered yet is held in place.
+    pub(in crate::model) fn editable_task(
+        &self,
+        right: Right<'_>,
+        task: &TaskRef,
+    ) -> Result<Arc<Task>> {
+        let project = self.project_index(task.project)?;
+        let too_late = || {
+            Error::new(format!("it is too late to change task `{}`", task.name)).help(
+                "do it in `apply`, `after_evaluate`, `on_variants`, or that task's own `configure`",
+            )
+        };
+        match right {
+            Right::Task(own) if own.project == project && *own.name == task.name => {}
+            Right::Task(_) | Right::Nothing => return Err(too_late()),
+            Right::Project(_) | Right::Variant(..) => right.over_project(project, self)?,
+        }
+        let found = self.task_entry(project, &task.name)?;
+        let state = found.state.read_recursive();
+        if matches!(state.readiness, Readiness::Sealed(_)) {
+            return Err(too_late());
+        }
+        if let Right::Variant(_, index) = right {
+            let is_shared_group = state.variant.is_none() && state.ty.is_none();
+            let project = self.projects[project].state.lock();
+            // Other builds skip this variant, and the task must be the same in them.
+            if state.variant != Some(index)
+                && !is_shared_group
+                && !project.is_plain()
+                && project.phase > Phase::BeforeVariants
+            {
+                return Err(Error::new(format!("`on_variants` cannot change task `{}`, which is not that variant's", task.name))
+                    .help("change a task with `{Variant}` in its name or a group task, or use `artifact_of_each_variant`"));
+            }
+        }
+        drop(state);
+        Ok(found)
+    }
+
+    /// Runs a task's lazy configuration and seals it. While its project or variant is still being
+    /// configured, this only fetches its parameters.
+    pub fn prepare(&self, task: &Arc<Task>) -> Result<()> {
+        let (variant, is_group) = {
+            let state = task.state.read_recursive();
+            match &state.readiness {
+                Readiness::Sealed(result) => return result.clone(),
+                Readiness::Preparing => return Ok(()),
+                Readiness::Open => (state.variant, state.ty.is_none()),
+            }
+        };
+        if self.stage() > Stage::Planning {
+            return Err(
+                Error::new(format!("task `{}` is not part of this build", task.path))
+                    .help("give its provider to the task that needs it, as a value or an input"),
+            );
+        }
+        let is_open = |index| {
+            self.with_variant(
+                VariantId {
+                    project: task.project,
+                    index,
+                },
+                |one, _| matches!(one.progress, Progress::Realizing),
+            )
+        };
+        if !self.is_settled(task.project) || variant.is_some_and(is_open) {
+            return self.fetch_params(task);
+        }
+        // Any variant may have something to add to a group.
+        if is_group && variant.is_none() {
+            self.realize_all(task.project)?;
+        }
+        task.state.write().readiness = Readiness::Preparing;
+        let result = self.configure_lazily(task);
+        task.state.write().readiness = Readiness::Sealed(result.clone());
+        result
+    }
+
+    fn configure_lazily(&self, task: &Task) -> Result<()> {
+        self.fetch_params(task)?;
+        let ty = task.state.read_recursive().ty.clone();
+        let applies = |(hook, closure): &(Hook, Closure)| {
+            let Hook::EachTask { ty: key, pattern } = hook else {
+                return None;
+            };
+            let is_named = pattern == "*"
+                || glob_matcher(pattern).is_ok_and(|glob| glob.is_match(&*task.name));
+            let is_typed =
+                key.is_none_or(|key| ty.as_ref().is_some_and(|ty| ty.is(&closure.guest, key)));
+            (is_named && is_typed).then(|| closure.clone())
+        };
+        let mut pending: Vec<_> = self.projects[task.project]
+            .state
+            .lock()
+            .hooks
+            .iter()
+            .filter_map(applies)
+            .collect();
+        loop {
+            pending.extend(
+                task.state
+                    .write()
+                    .extras
+                    .iter_mut()
+                    .flat_map(|extras| extras.configure.drain(..)),
+            );
+            if pending.is_empty() {
+                break;
+            }
+            for closure in pending.drain(..) {
+                self.call_for_task(&closure, task, Argument::Task(self.task_info(task)))?;
+            }
+        }
+        let state = task.state.read_recursive();
+        state.params.iter().try_for_each(|(key, assigned)| {
+            task.field(key)
+                .map(drop)
+                .map_err(|error| error.at(&assigned.span))
+        })
+    }
+
+    fn fetch_params(&self, task: &Task) -> Result<()> {
+        if task
+            .state
+            .read_recursive()
+            .extras
+            .as_ref()
+            .is_none_or(|extras| extras.lazy_params.is_none())
+        {
+            return Ok(());
+        }
+        let Some(closure) = task.state.write().extras().lazy_params.take() else {
+            return Ok(());
+        };
+        let Answer::Params(params) = self.call_for_task(&closure, task, Argument::None)? else {
+            return Err(closure.guest.misanswered());
+        };
+        add_registered(&mut task.state.write(), &closure.guest, params);
+        Ok(())
+    }
+
+    fn call_for_task(&self, closure: &Closure, task: &Task, argument: Argument) -> Result<Answer> {
+        let activity = format!("the configuration of task `{}`", task.path);
+        self.invoke(closure, argument, Caller::new(Right::Task(task), &activity))
+    }
+
+    /// The task, as a plugin is told of it.
+    pub fn task_info(&self, task: &Task) -> TaskInfo {
+        let project_dir = self.dirs(task.project).dir.clone();
+        TaskInfo {
+            id: task.to_ref(),
+            path: task.path.to_string(),
+            project_dir,
+            dependencies: Vec::new(),
+        }
+    }
+
+    /// Fails if a plugin has configured a task, from index `first` on, that nothing registers.
+    pub(in crate::model) fn check_placeholders(&self, project: usize, first: usize) -> Result<()> {
+        let tasks: Vec<_> = self.projects[project]
+            .state
+            .lock()
+            .tasks
+            .values()
+            .skip(first)
+            .cloned()
+            .collect();
+        for task in tasks
+            .iter()
+            .filter(|task| !task.state.read_recursive().is_registered())
+        {
+            // A group may yet come from another variant, or from the project file.
+            let is_undecided = self.is_realizing(project)
+                && self
+                    .variants_where(project, |variant| variant.is_named_in(&task.name))
+                    .is_empty();
+            if !is_undecided && self.find_task(project, &task.name)?.is_none() {
+                let plugin = task
+                    .state
+                    .read_recursive()
+                    .extras
+                    .as_ref()
+                    .and_then(|extras| extras.awaited_by.clone());
+                let plugin = plugin.map_or_else(
+                    || "a plugin".to_owned(),
+                    |guest| format!("plugin `{}`", guest.id()),
+                );
+                return Err(self.no_such_task(project, &task.name).context(format_args!(
+                    "{plugin} configures a task that nothing registers"
+                )));
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Task {
+    /// Fails if it has a type, and so cannot be registered anew.
+    pub(super) fn check_untyped(&self) -> Result<()> {
+        let state = self.state.read_recursive();
+        let twice = |by: String| {
+            Err(Error::new(format!(
+                "task `{}` has been registered already, by {by}",
+                self.path
+            )))
+        };
+        match (&state.ty, &state.author) {
+            (Some(_), Author::Plugin(guest)) => twice(format!("plugin `{}`", guest.id())),
+            (Some(_), Author::File(span)) => twice(format!("the block at {span}")),
+            _ => Ok(()),
+        }
+    }
+}
+
+fn add_registered(state: &mut TaskState, guest: &Arc<Guest>, params: Vec<(String, Expr)>) {
+    let assigned = |expr| {
+        Assigned::new(
+            Assignment::Set,
+            Rank::Registered,
+            Lazy::Expr(Arc::clone(guest), expr),
+        )
+    };
+    state
+        .params
+        .extend(params.into_iter().map(|(key, expr)| (key, assigned(expr))));
+}

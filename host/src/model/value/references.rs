@@ -1,0 +1,170 @@
+//! Fills in the references of a project file's text.
+
+use tenon_plugin_protocol::{Owner, Scope, Slot, Value};
+
+use super::coerce::as_text;
+use super::evaluate::{Evaluation, Found, Site};
+use super::template::{Part, ProjectKey, Reference, Target, Template};
+use crate::error::{Error, Result};
+use crate::model::variants::VariantId;
+use crate::suggest::near;
+
+impl Evaluation<'_> {
+    /// Text that is exactly one reference has that reference's value, whatever its type.
+    pub(in crate::model) fn template(
+        &mut self,
+        template: &Template,
+        site: Site<'_>,
+    ) -> Result<Found> {
+        let found = match template.lone() {
+            Some(reference) => self.reference(reference, site),
+            None => {
+                let parts = template.parts.iter().map(|part| match part {
+                    Part::Literal(text) => Ok(Found::Value(text.as_str().into())),
+                    Part::Reference(reference) => self.reference(reference, site),
+                });
+                Found::all(parts, |values| join(values, ""))
+            }
+        };
+        found.map_err(|error| error.at(&template.span))
+    }
+
+    fn reference(&mut self, reference: &Reference, site: Site<'_>) -> Result<Found> {
+        self.absence = None;
+        let found = self.target(&reference.target, site)?;
+        if let (
+            Target::Artifact(_) | Target::Dependencies(_) | Target::Input,
+            Found::Value(paths),
+        ) = (&reference.target, &found)
+        {
+            self.referenced.push(paths.clone());
+        }
+        match (found, &reference.fallback, &reference.separator) {
+            (Found::Missing, Some(fallback), _) => Ok(Found::Value(fallback.as_str().into())),
+            (Found::Missing, None, _) if self.lenient => Ok(Found::Value("".into())),
+            (Found::Missing, None, _) => Err(self.unset(reference, site)?),
+            (Found::Value(Value::List(items)), _, Some(separator)) => {
+                join(items, separator).map(Found::Value)
+            }
+            (found, ..) => Ok(found),
+        }
+    }
+
+    fn unset(
+        &mut self,
+        Reference { name, target, .. }: &Reference,
+        site: Site<'_>,
+    ) -> Result<Error> {
+        let error = Error::new(match self.absence.take() {
+            Some(reason) => format!("`${{{name}}}` has no value: {reason}"),
+            None => format!("`${{{name}}}` has no value"),
+        });
+        Ok(match target {
+            Target::Property(key) => {
+                let similar = near(key, self.build.file(site.project)?.properties.names());
+                match similar.is_empty() {
+                    true => error.help(format!("pass `-P{key}=VALUE`, set it in `[properties]`, or write `${{{name}:-FALLBACK}}`")),
+                    false => error.suggest(key, similar),
+                }
+            }
+            Target::Artifact(_) => error,
+            _ => error.help(format!("`${{{name}:-FALLBACK}}` gives it a fallback")),
+        })
+    }
+
+    fn target(&mut self, target: &Target, site: Site<'_>) -> Result<Found> {
+        let build = self.build;
+        let variant = || build.variant_of(site);
+        let setting = |variant: VariantId, path| Slot {
+            owner: Owner::Variant(variant.to_ref()),
+            path,
+        };
+        match target {
+            Target::Property(name) => self.project_property(site.project, name),
+            Target::Env(name) => Ok(self.env(name)),
+            Target::Project(key) => {
+                let (file, dirs) = (build.file(site.project)?, build.dirs(site.project));
+                Ok(Found::from(match key {
+                    ProjectKey::Name => Some(file.name.as_str().into()),
+                    ProjectKey::Path => Some(build.project_path(site.project).into()),
+                    ProjectKey::Group => file.group.as_deref().map(Value::from),
+                    ProjectKey::Version => file.version.as_deref().map(Value::from),
+                    ProjectKey::Dir => Some(Value::Path(dirs.dir.clone())),
+                    ProjectKey::BuildDir => Some(Value::Path(dirs.build_dir.clone())),
+                    ProjectKey::RootDir => Some(Value::Path(dirs.root_dir.clone())),
+                }))
+            }
+            Target::VariantName => Ok(Found::Value(build.variant_name(variant()?).into())),
+            Target::BuildType => {
+                let build_type = build.variant_info(variant()?).build_type;
+                Ok(self.or_absent(build_type.map(Value::Text), || {
+                    "the project has no `[variants]`".to_owned()
+                }))
+            }
+            Target::Flavor(dimension) => {
+                let flavor = build
+                    .variant_info(variant()?)
+                    .flavors
+                    .into_iter()
+                    .find(|(known, _)| known == dimension);
+                Ok(self.or_absent(flavor.map(|(_, name)| name.into()), || {
+                    format!("there is no dimension `{dimension}`")
+                }))
+            }
+            Target::VariantProperty(key) => {
+                let variant = variant()?;
+                Ok(
+                    match self.slot(&setting(
+                        variant,
+                        vec!["properties".to_owned(), key.clone()],
+                    ))? {
+                        Found::Missing => self.or_absent(None, || {
+                            format!(
+                                "no level of variant `{}` sets it",
+                                build.variant_name(variant)
+                            )
+                        }),
+                        found => found,
+                    },
+                )
+            }
+            Target::VariantSetting(path) => self.slot(&setting(variant()?, path.clone())),
+            Target::Artifact(name) => self.artifact(variant()?, name, None),
+            Target::Dependencies(name) => {
+                let buckets = build.projects[site.project]
+                    .state
+                    .lock()
+                    .dependencies
+                    .bucket_names();
+                self.collect(
+                    variant()?,
+                    name,
+                    None,
+                    &Scope {
+                        direct: buckets.clone(),
+                        transitive: buckets,
+                        ..Scope::default()
+                    },
+                )
+            }
+            Target::Input | Target::Output => {
+                let is_input = *target == Target::Input;
+                let lazy = site.task.and_then(|task| task.port(is_input)).ok_or_else(|| match is_input {
+                    true => Error::new("only a task that `transforms` an artifact has `${input}`"),
+                    false => Error::new("only a task that `creates`, `transforms` or `appends` an artifact has `${output}`"),
+                })?;
+                self.lazy(&lazy, site)
+            }
+        }
+    }
+}
+
+fn join(values: Vec<Value>, separator: &str) -> Result<Value> {
+    Ok(Value::Text(
+        values
+            .into_iter()
+            .map(as_text)
+            .collect::<Result<Vec<_>>>()?
+            .join(separator),
+    ))
+}

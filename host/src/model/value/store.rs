@@ -1,0 +1,37 @@
+//! The properties of one owner's blocks.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::lazy::Assigned;
+
+/// Keys are paths from the block's name down.
+#[derive(Default)]
+pub(in crate::model) struct Store {
+    cells: FxHashMap<Vec<String>, Vec<Arc<Assigned>>>,
+    elements: FxHashMap<Vec<String>, Vec<String>>,
+}
+
+impl Store {
+    /// All that was said about a property, in order.
+    pub fn cell(&self, path: &[String]) -> &[Arc<Assigned>] {
+        self.cells.get(path).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn assign(&mut self, path: Vec<String>, assigned: Assigned) {
+        self.cells.entry(path).or_default().push(Arc::new(assigned));
+    }
+
+    /// The names in a container.
+    pub fn elements(&self, path: &[String]) -> &[String] {
+        self.elements.get(path).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn add_element(&mut self, path: &[String], name: String) {
+        let names = self.elements.entry(path.to_vec()).or_default();
+        if !names.contains(&name) {
+            names.push(name);
+        }
+    }
+}

@@ -1,0 +1,327 @@
+//! Read-only descriptions of the model, for reports.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use tenon_plugin_protocol::{ArtifactSpec, Field, Owner, Slot, TypeSpec, Value, VariantInfo};
+
+use super::artifacts::{Step, StepKind};
+use super::build::Build;
+use super::project::{Block, Phase};
+use super::tasks::{Author, Task, TaskType};
+use super::value::{Evaluation, Found, Lazy, Mode, Site};
+use super::variants::{VariantId, level_fields};
+use crate::error::{Error, Result};
+use crate::loader::Plugin;
+use crate::suggest::quoted;
+
+/// What a project's plugins let its file say.
+pub struct ProjectSchema {
+    /// In the order of applying.
+    pub plugins: Vec<Arc<Plugin>>,
+    /// Top-level blocks.
+    pub extensions: Vec<BlockView>,
+    /// Blocks that each variant level may hold.
+    pub variant_blocks: Vec<BlockView>,
+    /// The host's own keys at each variant level.
+    pub level_fields: Vec<Field>,
+    /// What a task's `type` may name.
+    pub task_types: Vec<BlockView>,
+    /// Each artifact, with the plugins that added it.
+    pub artifacts: Vec<(ArtifactSpec, Vec<String>)>,
+    /// The keys of `[dependencies]`, with their docs.
+    pub buckets: Vec<(String, String)>,
+}
+
+/// A named type of a plugin.
+pub struct BlockView {
+    /// Its name in a project file.
+    pub name: String,
+    /// The plugin's ID.
+    pub plugin: String,
+    /// Its schema.
+    pub spec: Arc<TypeSpec>,
+}
+
+/// A task, as `tenon tasks` and `tenon help` show it.
+pub struct TaskView {
+    /// Its heading.
+    pub group: Option<String>,
+    /// Its one line.
+    pub description: Option<String>,
+    /// Its type, unless it only groups others.
+    pub ty: Option<TaskType>,
+    /// The plugin that registered it, unless a project file did.
+    pub plugin: Option<String>,
+}
+
+/// A variant, on or off.
+pub struct VariantView {
+    /// What it is made of.
+    pub info: VariantInfo,
+    /// `properties` and each per-variant block, merged. What only a task can tell is left out.
+    pub settings: Vec<(String, Value)>,
+}
+
+/// One variant's artifact.
+pub struct ArtifactView {
+    /// Its name and shape.
+    pub spec: ArtifactSpec,
+    /// The operations on it, in the order in which they take effect.
+    pub steps: Vec<StepView>,
+}
+
+/// One operation on an artifact.
+pub struct StepView {
+    /// `provide`, `create`, `append`, `transform` or `listen`.
+    pub operation: &'static str,
+    /// The paths of the tasks behind it.
+    pub tasks: Vec<Arc<str>>,
+    /// Whether a later `create` has replaced it.
+    pub dropped: bool,
+}
+
+impl Build {
+    /// The project's schema. A mistake in its blocks does not stand in the way of that.
+    pub fn schema(&self, project: usize) -> Result<ProjectSchema> {
+        let outcome = self.configure(project);
+        let state = self.projects[project].state.lock();
+        let is_applied = |id: &str| {
+            state
+                .plugins
+                .iter()
+                .any(|applied| applied.finished && applied.guest.id() == id)
+        };
+        if state.phase == Phase::Apply
+            && (state.plugins.is_empty()
+                || !state.requested.iter().all(|entry| is_applied(&entry.id)))
+        {
+            outcome?;
+        }
+        let view = |Block {
+                        name, spec, owner, ..
+                    }: &Block| BlockView {
+            name: name.clone(),
+            plugin: owner.id().to_owned(),
+            spec: Arc::clone(spec),
+        };
+        let task_type = |(name, ty): &(String, TaskType)| BlockView {
+            name: name.clone(),
+            plugin: ty.plugin().to_owned(),
+            spec: Arc::clone(&ty.spec),
+        };
+        let artifacts = state.artifacts.iter().map(|one| {
+            (
+                one.spec.clone(),
+                one.owners
+                    .iter()
+                    .map(|owner| owner.id().to_owned())
+                    .collect(),
+            )
+        });
+        Ok(ProjectSchema {
+            plugins: state
+                .plugins
+                .iter()
+                .map(|applied| Arc::clone(&applied.guest.plugin))
+                .collect(),
+            extensions: state.extensions.iter().map(view).collect(),
+            variant_blocks: state.variant_blocks.iter().map(view).collect(),
+            level_fields: level_fields().fields.clone(),
+            task_types: state.task_types.iter().map(task_type).collect(),
+            artifacts: artifacts.collect(),
+            buckets: state.dependencies.buckets.clone(),
+        })
+    }
+
+    /// Describes a task, after its lazy configuration.
+    pub fn task_view(&self, task: &Arc<Task>) -> Result<TaskView> {
+        self.prepare(task)?;
+        let state = task.state.read_recursive();
+        Ok(TaskView {
+            group: state
+                .extras
+                .as_ref()
+                .and_then(|extras| extras.group.clone()),
+            description: state
+                .extras
+                .as_ref()
+                .and_then(|extras| extras.description.clone()),
+            ty: state.ty.clone(),
+            plugin: if let Author::Plugin(guest) = &state.author {
+                Some(guest.id().to_owned())
+            } else {
+                None
+            },
+        })
+    }
+
+    /// Every variant of a project, in order.
+    pub fn variant_views(&self, project: usize) -> Result<Vec<VariantView>> {
+        self.configure(project)?;
+        let (count, names) = {
+            let state = self.projects[project].state.lock();
+            let blocks = state.variant_blocks.iter().map(|block| block.name.clone());
+            (
+                state.variants.len() as u32,
+                ["properties".to_owned()]
+                    .into_iter()
+                    .chain(blocks)
+                    .collect::<Vec<_>>(),
+            )
+        };
+        let view = |index| {
+            let id = VariantId { project, index };
+            let info = self.full_variant_info(id)?;
+            let mut settings = Vec::new();
+            for name in &names {
+                let mut evaluation = Evaluation::new(self, Mode::Plan);
+                evaluation.lenient = true;
+                let found = evaluation.slot(&Slot {
+                    owner: Owner::Variant(id.to_ref()),
+                    path: vec![name.clone()],
+                })?;
+                settings.extend(found.into_value().map(|value| (name.clone(), value)));
+            }
+            Ok(VariantView { info, settings })
+        };
+        (0..count).map(view).collect()
+    }
+
+    /// The artifacts of a variant, which need not be named if it is the only one.
+    pub fn artifact_views(
+        &self,
+        project: usize,
+        variant: Option<&str>,
+    ) -> Result<Vec<ArtifactView>> {
+        let id = self.chosen_variant(project, variant)?;
+        let definitions = self.projects[project].state.lock().artifacts.clone();
+        let view = |spec: ArtifactSpec| {
+            let (mut steps, listeners) = self.with_variant(id, |variant, _| {
+                let chain = variant
+                    .chains
+                    .iter()
+                    .find(|chain| *chain.name == spec.key.name);
+                chain
+                    .map(|chain| (chain.steps.clone(), chain.listeners.clone()))
+                    .unwrap_or_default()
+            });
+            steps.sort_by_key(|step| {
+                (
+                    !step.dropped,
+                    step.kind == StepKind::Transform,
+                    step.kind == StepKind::Append,
+                )
+            });
+            let mut steps = steps
+                .iter()
+                .map(|step| self.step_view(id, step))
+                .collect::<Result<Vec<_>>>()?;
+            steps.extend(listeners.iter().map(|port| StepView {
+                operation: "listen",
+                tasks: vec![Arc::clone(&port.task.path)],
+                dropped: false,
+            }));
+            Ok(ArtifactView { spec, steps })
+        };
+        definitions
+            .into_iter()
+            .map(|definition| view(definition.spec))
+            .collect()
+    }
+
+    /// The tasks that make an artifact's final value.
+    pub fn artifact_producers(
+        &self,
+        project: usize,
+        variant: Option<&str>,
+        name: &str,
+    ) -> Result<Vec<Arc<Task>>> {
+        let mut evaluation = Evaluation::new(self, Mode::Plan);
+        match evaluation.artifact(self.chosen_variant(project, variant)?, name, None)? {
+            Found::Missing => Err(Error::new(evaluation.absence.unwrap_or_default())),
+            _ => Ok(evaluation
+                .producers
+                .into_iter()
+                .map(|producer| producer.task)
+                .collect()),
+        }
+    }
+
+    /// An artifact's final value, once its producers have run.
+    pub fn artifact_paths(
+        &self,
+        project: usize,
+        variant: Option<&str>,
+        name: &str,
+    ) -> Result<Vec<PathBuf>> {
+        let found = Evaluation::new(self, Mode::Execute).artifact(
+            self.chosen_variant(project, variant)?,
+            name,
+            None,
+        );
+        let Found::Value(Value::List(paths)) = Found::concat([found].into_iter())? else {
+            return Ok(Vec::new());
+        };
+        Ok(paths
+            .into_iter()
+            .filter_map(|path| {
+                if let Value::Path(path) = path {
+                    Some(path)
+                } else {
+                    None
+                }
+            })
+            .collect())
+    }
+
+    fn step_view(&self, id: VariantId, step: &Step) -> Result<StepView> {
+        let mut evaluation = Evaluation::new(self, Mode::Plan);
+        let site = Site {
+            project: id.project,
+            variant: Some(id.index),
+            task: None,
+        };
+        evaluation.lazy(
+            step.given.as_ref().unwrap_or(&Lazy::Concat(Vec::new())),
+            site,
+        )?;
+        let tasks = step
+            .output
+            .iter()
+            .map(|port| &port.task)
+            .chain(evaluation.producers.iter().map(|producer| &producer.task));
+        let mut tasks: Vec<_> = tasks.map(|task| Arc::clone(&task.path)).collect();
+        tasks.dedup();
+        let operation = match step.kind {
+            StepKind::Provide => "provide",
+            StepKind::Create => "create",
+            StepKind::Append => "append",
+            StepKind::Transform => "transform",
+        };
+        Ok(StepView {
+            operation,
+            tasks,
+            dropped: step.dropped,
+        })
+    }
+
+    fn chosen_variant(&self, project: usize, name: Option<&str>) -> Result<VariantId> {
+        self.configure(project)?;
+        let id = match (name, self.variants_where(project, |_| true).as_slice()) {
+            (Some(name), _) => self.variant_named(project, name)?,
+            (None, [only]) => *only,
+            (None, _) => {
+                return Err(Error::new(format!(
+                    "project `{}` has several variants",
+                    self.project_path(project)
+                ))
+                .help(format!(
+                    "pass `--variant` with one of {}",
+                    quoted(self.variant_names(project))
+                )));
+            }
+        };
+        self.realize(id).map(|()| id)
+    }
+}

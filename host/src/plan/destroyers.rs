@@ -1,0 +1,75 @@
+//! Keeps `clean build` in that order, and `build clean` in its own.
+//!
+//! A task that deletes is ordered against every task of its project, since any of them may write to
+//! the build folder unannounced, and against every task that has files where it deletes.
+
+use rustc_hash::FxHashMap;
+use tenon_plugin_protocol::{EdgeKind, Role};
+
+use super::node::{Node, Strength};
+use super::outputs::PathIndex;
+use crate::events::TaskId;
+use crate::model::Via;
+
+pub(super) fn order_destroyers(nodes: &mut [Node]) {
+    fn destroyed(node: &Node) -> impl Iterator<Item = super::files::FileRoot<'_>> {
+        node.facts.files(|role| role == Role::Destroys)
+    }
+    let (destroyers, others): (Vec<_>, Vec<_>) =
+        (0..nodes.len()).partition(|&index| destroyed(&nodes[index]).next().is_some());
+    if destroyers.is_empty() {
+        return;
+    }
+    let mut by_project = FxHashMap::<_, Vec<_>>::default();
+    let mut paths = Vec::new();
+    for index in others
+        .into_iter()
+        .filter(|&index| nodes[index].facts.spec.is_some())
+    {
+        let Node { task, facts, .. } = &nodes[index];
+        by_project.entry(task.project).or_default().push(index);
+        let inputs = facts.files(Role::is_input).map(|input| input.path());
+        paths.extend(
+            inputs
+                .chain(facts.outputs.iter().map(|output| &*output.path))
+                .map(|path| (path, index)),
+        );
+    }
+    let mut by_path = PathIndex::default();
+    by_path.extend(paths);
+
+    let mut pairs = Vec::new();
+    for destroyer in destroyers {
+        let node = &nodes[destroyer];
+        let mut affected = by_project
+            .get(&node.task.project)
+            .cloned()
+            .unwrap_or_default();
+        for root in destroyed(node) {
+            affected.extend(
+                by_path
+                    .within(root.path())
+                    .chain(by_path.above(root.path()))
+                    .map(|(_, index)| *index),
+            );
+        }
+        affected.sort_unstable();
+        affected.dedup();
+        // A finalizer tidies up afterwards. Otherwise deleting comes first, unless it was named later.
+        let comes_first = |other: usize| node.required && node.ordinal <= nodes[other].ordinal;
+        pairs.extend(affected.into_iter().map(|other| {
+            if comes_first(other) {
+                (other, destroyer)
+            } else {
+                (destroyer, other)
+            }
+        }));
+    }
+    for (later, earlier) in pairs {
+        nodes[later].link(
+            TaskId(earlier as u32),
+            Strength::Yields,
+            Via::Declared(EdgeKind::ShouldRunAfter, None),
+        );
+    }
+}

@@ -1,0 +1,190 @@
+//! Edges that need no declaring: an input that is another task's output.
+//!
+//! The producer is looked for among the declared tasks of the reading project, of the project whose
+//! folder holds the path, and of the root. Plugins' tasks are asked only for a path in a build folder,
+//! since asking means configuring them. Any two tasks that are both planned get their edge, too.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use globset::{GlobBuilder, GlobSetBuilder};
+use rustc_hash::FxHashMap;
+use tenon_plugin_protocol::{Role, Value};
+
+use super::files::{FileRoot, Tree};
+use super::inspect::{declared_outputs, is_within};
+use super::node::Facts;
+use super::outputs::{Declared, OutputIndex};
+use crate::config::normalize;
+use crate::error::Result;
+use crate::model::{Build, Found, Task};
+
+#[derive(Default)]
+struct ProjectOutputs {
+    index: Declared,
+    /// How many of the project's tasks have been looked at.
+    seen: usize,
+    has_plugin_tasks: bool,
+}
+
+#[derive(Default)]
+pub(super) struct Producers(FxHashMap<usize, ProjectOutputs>);
+
+impl Producers {
+    /// The tasks that write what `input` reads, each with the path that shows it.
+    pub fn of(
+        &mut self,
+        build: &Build,
+        reader: &Task,
+        input: &FileRoot<'_>,
+    ) -> Result<Vec<(Arc<Task>, PathBuf)>> {
+        let path = input.path();
+        let member = &build.workspace.members[reader.project];
+        let is_own = is_within(path, &member.build_dir)
+            || (member.children.is_empty() && is_within(path, &member.dir));
+        let owner = if is_own {
+            Some(reader.project)
+        } else {
+            build.project_holding(path)
+        };
+        let mut projects = vec![reader.project];
+        for project in owner.into_iter().chain([0]) {
+            if !projects.contains(&project) {
+                projects.push(project);
+            }
+        }
+        let mut found = Vec::new();
+        for project in projects {
+            build.configure(project)?;
+            found.extend(
+                self.0
+                    .entry(project)
+                    .or_default()
+                    .update(build, project)
+                    .writers(build, input),
+            );
+        }
+        if let Some(owner) =
+            owner.filter(|&owner| found.is_empty() && is_within(path, &build.dirs(owner).build_dir))
+        {
+            let tasks = build.all_tasks(owner)?;
+            let known = self.0.entry(owner).or_default();
+            if !std::mem::replace(&mut known.has_plugin_tasks, true) {
+                known.add(build, tasks.iter().filter(|task| task.span().is_none()));
+            }
+            found = known.update(build, owner).writers(build, input);
+        }
+        found.retain(|(task, _)| task.path != reader.path);
+        Ok(found)
+    }
+}
+
+impl ProjectOutputs {
+    /// Takes in the tasks that variants have added since the last look.
+    fn update(&mut self, build: &Build, project: usize) -> &Declared {
+        let (tasks, seen) = build.tasks_so_far(project, self.seen);
+        if std::mem::replace(&mut self.seen, seen) != seen {
+            self.add(build, tasks.iter().filter(|task| task.span().is_some()));
+        }
+        &self.index
+    }
+
+    fn add<'a>(&mut self, build: &Build, tasks: impl Iterator<Item = &'a Arc<Task>>) {
+        let of_task = |task: &'a Arc<Task>| {
+            declared_outputs(build, task)
+                .into_iter()
+                .map(|output| (output.path, output.is_dir, Arc::clone(task)))
+        };
+        self.index.extend(tasks.flat_map(of_task).collect());
+    }
+}
+
+impl<P: AsRef<Path> + Clone, T: Clone> OutputIndex<P, T> {
+    /// The tasks whose outputs hold the input or are part of it.
+    pub fn writers(&self, build: &Build, input: &FileRoot<'_>) -> Vec<(T, PathBuf)> {
+        let root = input.path();
+        let is_read = |output: &Path| {
+            if output.as_os_str() == root.as_os_str() {
+                return true;
+            }
+            // A walk does not enter a build folder by itself.
+            let build_dir = build
+                .project_holding(output)
+                .map(|project| &build.dirs(project).build_dir);
+            let is_hidden =
+                build_dir.is_some_and(|dir| is_within(output, dir) && !is_within(root, dir));
+            let is_folder = self
+                .folders
+                .within(output)
+                .any(|(path, _)| path.as_ref() == output);
+            !is_hidden
+                && if let FileRoot::Tree(tree) = input {
+                    may_match(tree, output, is_folder)
+                } else {
+                    true
+                }
+        };
+        let inside = self
+            .all
+            .within(root)
+            .filter(|(output, _)| is_read(output.as_ref()));
+        self.folders
+            .above(root)
+            .chain(inside)
+            .map(|(path, task)| (task.clone(), path.as_ref().to_owned()))
+            .collect()
+    }
+}
+
+/// What a folder will hold is unknown, so it may match unless the globs lead elsewhere.
+fn may_match(tree: &Tree<'_>, output: &Path, is_folder: bool) -> bool {
+    let relative = output.strip_prefix(tree.root).unwrap_or(output);
+    let matches = |globs: &mut dyn Iterator<Item = &str>, path: &Path| {
+        let mut set = GlobSetBuilder::new();
+        for glob in
+            globs.filter_map(|glob| GlobBuilder::new(glob).literal_separator(true).build().ok())
+        {
+            set.add(glob);
+        }
+        set.build().is_ok_and(|set| set.is_match(path))
+    };
+    let depth = relative.components().count();
+    let reaches_into = |glob: &&str| {
+        let mut parts = glob.split('/');
+        for name in relative.iter() {
+            match parts.next() {
+                Some("**") => return true,
+                Some(part) if matches(&mut [part].into_iter(), name.as_ref()) => {}
+                _ => return false,
+            }
+        }
+        glob.split('/').count() > depth
+    };
+    let is_included = tree.include.is_empty()
+        || matches(&mut tree.include.iter().copied(), relative)
+        || (is_folder && tree.include.iter().any(reaches_into));
+    is_included
+        && !relative
+            .ancestors()
+            .take(depth)
+            .any(|path| matches(&mut tree.exclude.iter().copied(), path))
+}
+
+/// The program of a task, if it is named by a path and so may be something that the build makes.
+pub(super) fn tool_path(facts: &Facts, dir: &Path) -> Option<PathBuf> {
+    let mut fields = facts.spec.as_ref()?.fields.iter().zip(&facts.params);
+    fields.find_map(|(field, found)| {
+        let (Role::Tool, Found::Value(value)) = (field.role, found) else {
+            return None;
+        };
+        match if let Value::List(words) = value {
+            words.first()?
+        } else {
+            value
+        } {
+            Value::Path(path) => Some(path.clone()),
+            Value::Text(program) if program.contains('/') => Some(normalize(&dir.join(program))),
+            _ => None,
+        }
+    })
+}

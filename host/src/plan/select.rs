@@ -1,0 +1,109 @@
+//! Finds the tasks that a name on the command line selects.
+
+use std::sync::Arc;
+
+use super::names::complete;
+use crate::error::{Error, Result};
+use crate::model::{Build, Task, glob_matcher};
+use crate::suggest::near;
+
+/// A bare name selects the task in project `from` and in all below it. A path selects one task.
+pub fn select(build: &Build, from: usize, text: &str) -> Result<Vec<Arc<Task>>> {
+    let (projects, name) = match text.rsplit_once(':') {
+        Some((path, name)) => (vec![project_at(build, from, path)?], name),
+        None => (with_descendants(build, from), text),
+    };
+    build.configure_all(&projects)?;
+    let mut found = Vec::new();
+    let is_pattern = name.contains(['*', '?']);
+    for &project in projects.iter().filter(|_| !is_pattern) {
+        found.extend(build.find_task(project, name)?);
+    }
+    if !found.is_empty() {
+        return Ok(found);
+    }
+
+    let all = projects
+        .iter()
+        .map(|&project| build.all_tasks(project))
+        .collect::<Result<Vec<_>>>()?
+        .concat();
+    let names: Vec<_> = all.iter().map(|task| &*task.name).collect();
+    if is_pattern {
+        let glob = glob_matcher(name)?;
+        found.extend(
+            all.iter()
+                .filter(|task| glob.is_match(&*task.name))
+                .cloned(),
+        );
+    } else if let Some(full) = complete(name, &names, "task")? {
+        found.extend(all.iter().filter(|task| &*task.name == full).cloned());
+    }
+    if !found.is_empty() {
+        return Ok(found);
+    }
+    let below = if projects.len() > 1 {
+        " or below it"
+    } else {
+        ""
+    };
+    let error = Error::new(format!(
+        "there is no task `{name}` in project `{}`{below}",
+        build.workspace.members[projects[0]].path
+    ));
+    let similar = near(name, &names);
+    Err(if similar.is_empty() {
+        error.help("`tenon tasks` lists them")
+    } else {
+        error.suggest(name, similar)
+    })
+}
+
+fn with_descendants(build: &Build, top: usize) -> Vec<usize> {
+    let (mut found, mut pending) = (Vec::new(), vec![top]);
+    while let Some(project) = pending.pop() {
+        found.push(project);
+        pending.extend(build.workspace.members[project].children.iter().rev());
+    }
+    found
+}
+
+fn project_at(build: &Build, from: usize, path: &str) -> Result<usize> {
+    let workspace = &build.workspace;
+    let is_absolute = path.is_empty() || path.starts_with(':');
+    let mut project = if is_absolute { 0 } else { from };
+    for segment in path.split(':').skip(usize::from(is_absolute)) {
+        let member = &workspace.members[project];
+        let children = member.children.iter().map(|&child| {
+            (
+                workspace.members[child]
+                    .path
+                    .rsplit(':')
+                    .next()
+                    .unwrap_or_default(),
+                child,
+            )
+        });
+        let root = workspace.root_of(project);
+        let included = root
+            .includes
+            .iter()
+            .filter(|_| root.member == project)
+            .map(|(name, index)| (name.as_str(), workspace.roots[*index].member));
+        let below: Vec<_> = children.chain(included).collect();
+        let names: Vec<_> = below.iter().map(|(name, _)| *name).collect();
+        let name = complete(segment, &names, "project")?;
+        project = below
+            .iter()
+            .find(|(known, _)| Some(*known) == name)
+            .map(|(_, child)| *child)
+            .ok_or_else(|| {
+                Error::new(format!(
+                    "there is no project `{segment}` in `{}`",
+                    member.path
+                ))
+                .suggest(segment, &names)
+            })?;
+    }
+    Ok(project)
+}
