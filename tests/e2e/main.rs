@@ -7,4 +7,6 @@
     reason = "a test's helpers report by failing the test"
 )]
 
+mod java;
+mod sample;
 mod testkit;
