@@ -6,10 +6,22 @@ use std::path::Path;
 
 use crate::error::{AtPath, Result, refuse};
 
-/// Writes `args` to `file` and returns the one argument that stands for them.
-pub fn write(file: &Path, args: &[String]) -> Result<String> {
-    fs::write(file, render(args)).at("write", file)?;
-    Ok(format!("@{}", path_arg(file)?))
+/// Half of the longest argument that Linux takes. It leaves room for more on any system.
+const MAX_INLINE_BYTES: usize = 64 << 10;
+
+/// Whether `args` are safe to put on a command line.
+pub fn fit_inline(args: &[String]) -> bool {
+    args.iter().map(|arg| arg.len() + 1).sum::<usize>() < MAX_INLINE_BYTES
+}
+
+/// Returns `args` if they fit a command line. Otherwise writes them to `file`, and returns the one
+/// argument that stands for them.
+pub fn shorten(file: &Path, args: Vec<String>) -> Result<Vec<String>> {
+    if fit_inline(&args) {
+        return Ok(args);
+    }
+    fs::write(file, render(&args)).at("write", file)?;
+    Ok(vec![format!("@{}", path_arg(file)?)])
 }
 
 /// The text of an argument file: each argument in quotes, on a line of its own.

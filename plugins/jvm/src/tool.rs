@@ -89,14 +89,14 @@ impl ToolCall {
         let file = scratch.join("arguments");
         let (program, args) = match &self.tool {
             Tool::Jdk(program) => {
-                // The launcher reads its own options before any argument file.
+                // An argument file can hold neither options for the JVM nor other such files.
                 let (own, rest): (Vec<_>, Vec<_>) = self
                     .args
                     .iter()
                     .cloned()
-                    .partition(|arg| arg.starts_with("-J"));
+                    .partition(|arg| arg.starts_with("-J") || arg.starts_with('@'));
                 let mut args = [launcher_flags(), own].concat();
-                args.push(argfile::write(&file, &rest)?);
+                args.extend(argfile::shorten(&file, rest)?);
                 (*program, args)
             }
             Tool::Main { jars, class } => {
@@ -122,11 +122,11 @@ pub(crate) fn launcher_flags() -> Vec<String> {
 }
 
 impl Jdk {
-    /// Arguments for `java`, moved to the argument file `file` where this JDK reads those.
+    /// Arguments for `java`, moved to the argument file `file` if they are long and this JDK reads those.
     pub fn java_args(&self, file: &Path, args: Vec<String>) -> Result<Vec<String>> {
         if self.feature() < 9 {
             return Ok(args);
         }
-        Ok(vec![argfile::write(file, &args)?])
+        argfile::shorten(file, args)
     }
 }

@@ -9,14 +9,11 @@ use tenon_plugin_api::prelude::*;
 use tenon_plugin_api::{Change, FileEntry, tracing};
 
 use super::recompile;
-use crate::argfile::{class_path, path_arg};
+use crate::argfile::{class_path, fit_inline, path_arg};
 use crate::jar;
 use crate::manifest::{self, MODULE_NAME, Manifest};
 use crate::tool::{ToolCall, UTF8_LOCALE, launcher_flags};
 use crate::toolchain::{Tools, WorkerSettings, jdk_of};
-
-/// Linux takes no longer argument, and a command line of this size fits on every system.
-const MAX_COMMAND_BYTES: usize = 128 << 10;
 
 /// Compiles Java sources, and runs their annotation processors.
 #[derive(Task)]
@@ -76,8 +73,7 @@ impl Action for CompileJava {
     fn as_command(&self, task: &TaskContext) -> Result<Option<Command>> {
         let sources = java_files(task, &self.sources)?;
         let args = self.all_arguments(&sources)?;
-        let bytes: usize = args.iter().map(|arg| arg.len() + 1).sum();
-        if sources.is_empty() || bytes >= MAX_COMMAND_BYTES {
+        if sources.is_empty() || !fit_inline(&args) {
             return Ok(None);
         }
         let javac = Command::new(jdk_of(&self.jdk)?.program("javac"));
