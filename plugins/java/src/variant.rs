@@ -269,11 +269,13 @@ impl JavaModule {
             Some(_) => format!("install/{}-{}", self.name, self.variant.name()),
             None => format!("install/{}", self.name),
         };
+        let mut extras = self.variant.source_dirs("dist");
+        extras.push(self.variant.project().dir().join("src/dist"));
         let install = InstallDistribution {
             name: self.name.clone().into(),
             classpath: classpath.into(),
             manifest: self.artifacts.get(MANIFEST).into(),
-            extras: self.variant.source_dirs("dist").into(),
+            extras: extras.into(),
             main_class: (&self.main_class).into(),
             jvm_args: jvm_args.into(),
             system_properties: properties.into(),
