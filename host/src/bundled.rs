@@ -3,11 +3,7 @@
 use crate::loader::Bundled;
 
 pub(crate) fn plugins() -> Vec<Bundled> {
-    let linked = [
-        tenon_base::APPLY,
-        tenon_java::APPLY,
-        tenon_plugin_maven::APPLY,
-    ];
+    let linked = [tenon_base::APPLY, tenon_java::APPLY, tenon_maven::APPLY];
     linked
         .map(|plugin| Bundled {
             descriptor: plugin.descriptor,

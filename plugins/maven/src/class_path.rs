@@ -50,6 +50,12 @@ pub struct ClassPath {
     pub stand_ins: StandIns,
 }
 
+#[derive(Data)]
+enum Flavors {
+    One(String),
+    Several(Vec<String>),
+}
+
 pub fn usage_name(usage: Usage) -> &'static str {
     usage.libraries().name().trim_end_matches("-libraries")
 }
@@ -58,11 +64,9 @@ pub fn lock_file(project_dir: &Path) -> PathBuf {
     project_dir.join(LOCK_FILE)
 }
 
-/// The Java release that a variant's classes are made for, if it names one.
-pub fn java_release(variant: &Variant) -> Result<Option<u32>> {
-    let own = variant.setting::<u32>("java.release");
-    own.or_else(variant.project().setting("java.release"))
-        .get_optional()
+/// The Java release that a project's classes are made for, if it names one.
+pub fn java_release(project: &Project) -> Result<Option<u32>> {
+    project.setting("java.release").get_optional()
 }
 
 /// Whether any of the projects declares something other than a project.
@@ -123,9 +127,15 @@ impl ClassPath {
         for (dimension, flavor) in variant.flavors() {
             flavors.push((dimension.clone(), with_fallbacks(dsl.flavor(flavor))?));
         }
-        let strategies =
-            variant.setting::<BTreeMap<String, Vec<String>>>("missing-dimension-strategy");
-        flavors.extend(strategies.get_optional()?.unwrap_or_default());
+        let strategies = variant.setting::<BTreeMap<String, Flavors>>("missing-dimension-strategy");
+        for (dimension, choice) in strategies.get()? {
+            flavors.push(match choice {
+                Flavors::One(flavor) => (dimension, vec![flavor]),
+                Flavors::Several(ordered) => (dimension, ordered),
+            });
+        }
+        // Processors run in the compiler, whatever the classes are for.
+        let is_tool = matches!(usage, Usage::Processor | Usage::TestProcessor);
         let build_types = variant
             .build_type()
             .map(|name| with_fallbacks(dsl.build_type(name)));
@@ -133,11 +143,8 @@ impl ClassPath {
             variant: variant.name().to_owned(),
             usage: usage_name(usage).to_owned(),
             projects: variant.dependency_graph(usage.scope()).get()?,
-            // Processors run in the compiler, whatever the classes are for.
-            android: is_android(project)?
-                && !matches!(usage, Usage::Processor | Usage::TestProcessor),
-            java_release: java_release(variant)?
-                .filter(|_| !matches!(usage, Usage::Processor | Usage::TestProcessor)),
+            android: !is_tool && is_android(project)?,
+            java_release: java_release(project)?.filter(|_| !is_tool),
             build_types: build_types.transpose()?.unwrap_or_default(),
             flavors,
             force: rules.force.get()?,
@@ -243,7 +250,7 @@ impl ClassPath {
             } else {
                 Environment::Jvm
             },
-            java_release: self.java_release.filter(|_| !self.android),
+            java_release: self.java_release,
             build_types: self.build_types.clone(),
             flavors: self.flavors.clone(),
         }

@@ -98,6 +98,14 @@ impl Entry {
             Value::Text(text) if is_file_name(text) => return Ok(Self::Local(text.into())),
             Value::Text(text) => vec![("module".to_owned(), text.as_str().into())],
             Value::Path(path) => return Ok(Self::Local(path.clone())),
+            Value::Map(table) if notation.get("project").is_some() => {
+                // The host picks a project's variant.
+                table
+                    .iter()
+                    .filter(|(key, _)| key != "variant")
+                    .cloned()
+                    .collect()
+            }
             Value::Map(table) => table.clone(),
             other => bail!("expected a string or a table, found {}", other.kind()),
         };

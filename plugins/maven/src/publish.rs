@@ -187,7 +187,7 @@ fn offer(
                 name: subject.name().to_owned(),
                 build_type: subject.build_type().map(str::to_owned),
                 flavors: subject.flavors().to_vec(),
-                java_release: java_release(&subject)?,
+                java_release: java_release(subject.project())?,
                 extension: extension.to_owned(),
                 api: subject.dependency_graph(Scope::direct(["api"])).get()?,
                 runtime: subject.dependency_graph(Usage::Runtime.scope()).get()?,

@@ -1,6 +1,6 @@
 //! Converts a module's `<build>`: what the `java` plugin has a setting for, and notes on the rest.
 
-use toml::Value;
+use toml::{Table, Value};
 
 use super::Notes;
 use super::document::Document;
@@ -119,31 +119,42 @@ pub(super) fn convert(module: &Module, document: &mut Document, notes: &mut Note
                 .map(Value::from),
         );
         let entries = pom.sections().find_map(|section| section.find(resources));
-        let mut folders = Vec::new();
-        for entry in entries.iter().flat_map(|list| &list.children) {
-            let Some(folder) = entry
-                .text_at("directory")
-                .map(|text| module.relative(&pom.interpolate(text)))
-            else {
-                continue;
-            };
-            for part in entry
-                .children
-                .iter()
-                .filter(|part| part.name != "directory" && part.text != "false")
-            {
-                notes.add(
-                    &module.dir,
-                    format!("<{}> of the resources in {folder}", part.name),
-                );
-            }
-            folders.push(folder);
-        }
-        if folders != [format!("{usual}/resources")] {
-            document.list(block, "resources", folders.into_iter().map(Value::from));
+        let entries = entries.iter().flat_map(|list| &list.children);
+        let folders: Vec<_> = entries
+            .filter_map(|entry| resource_folder(module, entry, notes))
+            .collect();
+        if folders != [format!("{usual}/resources").into()] {
+            document.list(block, "resources", folders);
         }
     }
     note_the_rest(module, notes);
+}
+
+fn resource_folder(module: &Module, resource: &Element, notes: &mut Notes) -> Option<Value> {
+    let folder = module.relative(&module.pom.interpolate(resource.text_at("directory")?));
+    let mut filtered = Table::from_iter([("root".to_owned(), folder.as_str().into())]);
+    for part in &resource.children {
+        match part.name.as_str() {
+            "includes" | "excludes" => {
+                let globs: Vec<_> = part
+                    .children
+                    .iter()
+                    .map(|glob| module.pom.interpolate(&glob.text))
+                    .collect();
+                filtered.insert(part.name.trim_end_matches('s').to_owned(), globs.into());
+            }
+            name if name == "directory" || part.text == "false" => {}
+            name => notes.add(
+                &module.dir,
+                format!("<{name}> of the resources in {folder}"),
+            ),
+        }
+    }
+    Some(if filtered.len() == 1 {
+        folder.into()
+    } else {
+        filtered.into()
+    })
 }
 
 pub(super) fn processor_paths(module: &Module) -> Vec<PomDependency> {
