@@ -77,13 +77,16 @@ fn decode(mut bytes: Vec<u8>, fallback: Fallback) -> Result<String, String> {
 }
 
 fn utf8(bytes: Vec<u8>, fallback: Fallback) -> Result<String, String> {
-    String::from_utf8(bytes).or_else(|error| match fallback {
-        Fallback::Latin1 => Ok(error.as_bytes().iter().copied().map(char::from).collect()),
-        Fallback::Refuse => {
-            let valid = &error.as_bytes()[..error.utf8_error().valid_up_to()];
-            let line = valid.split(|byte| *byte == b'\n').count();
-            Err(format!("line {line} is not valid UTF-8"))
+    String::from_utf8(bytes).or_else(|error| {
+        let bytes = error.as_bytes();
+        // In a file that is partly UTF-8, Latin-1 would silently garble those parts.
+        let has_no_utf8 = || bytes.utf8_chunks().all(|chunk| chunk.valid().is_ascii());
+        if fallback == Fallback::Latin1 && has_no_utf8() {
+            return Ok(bytes.iter().copied().map(char::from).collect());
         }
+        let valid = &bytes[..error.utf8_error().valid_up_to()];
+        let line = valid.split(|byte| *byte == b'\n').count();
+        Err(format!("line {line} is not valid UTF-8"))
     })
 }
 
