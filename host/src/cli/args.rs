@@ -3,7 +3,7 @@
 use clap::{Parser, Subcommand};
 
 use super::options::Options;
-use super::{cache, plugin, properties};
+use super::{artifact, cache, graph, init, plugin, properties, tasks, variants};
 
 /// A native build host with Gradle's plugin model.
 #[derive(Debug, Parser)]
@@ -27,8 +27,18 @@ pub(super) struct Arguments {
 
 #[derive(Debug, Subcommand)]
 pub(super) enum Command {
+    /// List the tasks of a project and of those below it
+    Tasks(tasks::Args),
     /// Show the tree of projects
     Projects,
+    /// List the variants of a project and of those below it
+    Variants(variants::Args),
+    /// Show what tasks depend on, and which tasks make each artifact
+    Graph(graph::Args),
+    /// Build an artifact, and print its paths
+    Artifact(artifact::Args),
+    /// Start a project, or convert one from another build tool
+    Init(init::Args),
     /// Show a project's properties, and where each value came from
     Properties(properties::Args),
     /// Inspect or prune the local build cache

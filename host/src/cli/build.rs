@@ -58,6 +58,18 @@ pub(super) fn open(invocation: &Invocation) -> Arc<Build> {
     ))
 }
 
+/// Opens the model for a report, which runs no task.
+pub(super) fn inspect<T>(
+    invocation: &Invocation,
+    report: impl FnOnce(&Arc<Build>) -> Result<T>,
+) -> Result<T> {
+    let build = open(invocation);
+    let result = report(&build);
+    let failure = build.release().into_iter().next();
+    std::mem::forget(build);
+    result.and_then(|value| failure.map_or(Ok(value), Err))
+}
+
 /// Runs the plan that `plan` makes. An error means that nothing ran.
 pub(super) fn execute(
     invocation: &Invocation,

@@ -95,6 +95,11 @@ impl Session {
     /// Reads the workspace and the settings afresh, and begins the first phase.
     pub fn open(&self, tasks: Vec<TaskArg>) -> Result<Invocation> {
         let workspace = Workspace::discover(&self.start_dir, &self.overrides)?;
+        self.open_in(workspace, tasks)
+    }
+
+    /// As [`Session::open`], for a workspace that has been read.
+    pub fn open_in(&self, workspace: Workspace, tasks: Vec<TaskArg>) -> Result<Invocation> {
         let settings = self.settings(Some(&workspace))?;
         self.console.set_mode(settings.console);
         let mut listeners: Vec<Arc<dyn Listener>> = vec![Arc::new(self.console.clone())];

@@ -1,8 +1,12 @@
 //! The command line: parses it, sets up the console and the logs, and starts a build or a command.
 
 mod args;
+mod artifact;
 mod build;
 mod cache;
+mod completions;
+mod graph;
+mod init;
 mod invocation;
 mod logging;
 mod options;
@@ -11,6 +15,8 @@ mod projects;
 mod properties;
 mod request;
 mod task_words;
+mod tasks;
+mod variants;
 
 use std::time::Instant;
 
@@ -64,14 +70,18 @@ fn dispatch(session: &Session, command: Option<Command>, tasks: Vec<TaskArg>) ->
         return Ok(build::run(&session.open(tasks)?));
     };
     match command {
+        Command::Artifact(args) => return artifact::run(&session.open(tasks)?, &args),
+        Command::Init(args) => return init::run(session, &args),
+        Command::Tasks(args) => tasks::run(&session.open(tasks)?, &args)?,
+        Command::Variants(args) => variants::run(&session.open(tasks)?, &args)?,
+        Command::Graph(args) => graph::run(session, args)?,
         Command::Projects => projects::run(&session.open(tasks)?)?,
         Command::Properties(args) => properties::run(&session.open(tasks)?, &args)?,
         Command::Cache(args) => cache::run(session, &args)?,
         Command::Plugin(command) => plugin::run(session, &command)?,
         Command::Completions { shell } => {
-            let mut script = Vec::new();
-            clap_complete::generate(shell, &mut Arguments::command(), "tenon", &mut script);
-            session.console.print(&String::from_utf8_lossy(&script))?;
+            let script = completions::script(shell, Arguments::command());
+            session.console.print(&script)?;
         }
     }
     Ok(Exit::Success)

@@ -91,6 +91,13 @@ const CACHING: &str = "Caching";
 const OUTPUT: &str = "Output";
 
 impl Options {
+    /// Every long option, with its dashes.
+    pub(super) fn names() -> Vec<String> {
+        let command = <Self as clap::Args>::augment_args(clap::Command::new("tenon"));
+        let names = command.get_arguments().filter_map(clap::Arg::get_long);
+        names.map(|name| format!("--{name}")).collect()
+    }
+
     pub(super) fn verbosity(&self) -> Verbosity {
         if self.info || self.debug {
             Verbosity::Detailed

@@ -7,10 +7,12 @@ use indexmap::IndexMap;
 use tenon_plugin_protocol::{Field, Type};
 
 use super::invocation::Invocation;
+use super::options::Options;
 use super::task_words::{TaskArg, TaskOption};
 use crate::error::{Error, Result};
 use crate::model::{Build, Task};
 use crate::plan::{self, Planned, select};
+use crate::suggest::near;
 
 /// Plans the named tasks, or else the workspace's default ones.
 pub(super) fn plan_named(invocation: &Invocation, build: &Arc<Build>) -> Result<Planned> {
@@ -92,6 +94,7 @@ fn set_options(
         let Some((_, field)) = offered.iter().find(|(_, field)| field.name == name) else {
             let task = tasks.first().map_or("", |task| &task.name);
             let known = offered.iter().map(|(_, field)| format!("--{}", field.name));
+            let known = known.chain(near(&format!("--{name}"), Options::names()));
             return Err(Error::new(format!(
                 "neither Tenon nor task `{task}` has an option `--{name}`"
             ))

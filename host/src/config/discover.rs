@@ -10,6 +10,7 @@ use super::PROJECT_FILE;
 use super::layers::{Layers, cycle};
 use super::members::{self, Listing, check_name};
 use super::node::{Node, NodeValue, Table};
+use super::parse::parse_toml;
 use super::plugins::requirement;
 use super::project::ProjectFile;
 use super::properties::{Properties, Sources};
@@ -17,6 +18,7 @@ use super::reader::{Reader, beside};
 use super::stack::{Origin, Property};
 use super::workspace::{Member, Overrides, Root, Shared, Workspace, child_path};
 use crate::error::{Error, Result};
+use crate::source::SourceFile;
 
 const WORKSPACE_KEYS: [&str; 8] = [
     "members",
@@ -53,15 +55,28 @@ impl Workspace {
         if !start.is_dir() {
             return Err(Error::new(format!("{} is not a folder", start.display())));
         }
+        let reader = Reader::default();
+        let outline = find_root(&reader, &start)?;
+        Workspace::new(outline, reader, &start, overrides)
+    }
+
+    /// A workspace whose root file is not on disk. It lies in the folder of the file's path.
+    pub fn imagine(file: SourceFile, overrides: &Overrides) -> Result<Workspace> {
+        let (file, reader) = (Arc::new(file), Reader::default());
+        let dir = file.path.parent().unwrap_or(&file.path);
+        let outline = Outline::new(&reader, dir, Arc::new(parse_toml(&file)?))?;
+        Workspace::new(outline, reader, dir, overrides)
+    }
+
+    fn new(outline: Outline, reader: Reader, start: &Path, overrides: &Overrides) -> Result<Self> {
         let mut workspace = Workspace {
             members: Vec::new(),
             roots: Vec::new(),
             current: 0,
             overrides: overrides.clone(),
             by_path: FxHashMap::default(),
-            reader: Reader::default(),
+            reader,
         };
-        let outline = find_root(&workspace.reader, &start)?;
         let name = folder_name(&outline.dir);
         workspace.mount(outline, ":", name, &mut Vec::new())?;
 

@@ -106,6 +106,16 @@ impl Workspace {
         &self.roots[self.members[member].workspace]
     }
 
+    /// A project and all below it, each parent before its children.
+    pub fn with_descendants(&self, top: usize) -> Vec<usize> {
+        let (mut found, mut pending) = (Vec::new(), vec![top]);
+        while let Some(project) = pending.pop() {
+            found.push(project);
+            pending.extend(self.members[project].children.iter().rev());
+        }
+        found
+    }
+
     /// The project with this [`Member::path`].
     pub fn find(&self, path: &str) -> Option<usize> {
         self.by_path.get(path).copied()

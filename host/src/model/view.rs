@@ -53,6 +53,8 @@ pub struct TaskView {
     pub ty: Option<TaskType>,
     /// The plugin that registered it, unless a project file did.
     pub plugin: Option<String>,
+    /// The name of its variant, if it has one.
+    pub variant: Option<String>,
 }
 
 /// A variant, on or off.
@@ -137,8 +139,11 @@ impl Build {
     /// Describes a task, after its lazy configuration.
     pub fn task_view(&self, task: &Arc<Task>) -> Result<TaskView> {
         self.prepare(task)?;
+        let (project, index) = (task.project, task.state.read_recursive().variant);
+        let variant = index.map(|index| self.variant_name(VariantId { project, index }));
         let state = task.state.read_recursive();
         Ok(TaskView {
+            variant,
             group: state
                 .extras
                 .as_ref()

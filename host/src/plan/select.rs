@@ -11,7 +11,7 @@ use crate::suggest::near;
 pub fn select(build: &Build, from: usize, text: &str) -> Result<Vec<Arc<Task>>> {
     let (projects, name) = match text.rsplit_once(':') {
         Some((path, name)) => (vec![project_at(build, from, path)?], name),
-        None => (with_descendants(build, from), text),
+        None => (build.workspace.with_descendants(from), text),
     };
     build.configure_all(&projects)?;
     let mut found = Vec::new();
@@ -57,15 +57,6 @@ pub fn select(build: &Build, from: usize, text: &str) -> Result<Vec<Arc<Task>>> 
     } else {
         error.suggest(name, similar)
     })
-}
-
-fn with_descendants(build: &Build, top: usize) -> Vec<usize> {
-    let (mut found, mut pending) = (Vec::new(), vec![top]);
-    while let Some(project) = pending.pop() {
-        found.push(project);
-        pending.extend(build.workspace.members[project].children.iter().rev());
-    }
-    found
 }
 
 fn project_at(build: &Build, from: usize, path: &str) -> Result<usize> {

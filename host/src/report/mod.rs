@@ -4,6 +4,7 @@
 
 mod console;
 mod diagnostic;
+pub mod graph;
 mod profile;
 mod progress;
 mod screen;

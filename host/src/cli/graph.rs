@@ -1,0 +1,131 @@
+//! `tenon graph`: gathers the task graph and the artifacts' chains, which `report` draws.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+use super::build;
+use super::invocation::{Invocation, Session};
+use super::request::plan_named;
+use super::task_words::TaskArg;
+use crate::error::{Error, Result};
+use crate::events::TaskId;
+use crate::model::Build;
+use crate::report::Stream;
+use crate::report::graph::{Chain, Graph, Node, Step};
+
+#[derive(Debug, clap::Args)]
+pub(super) struct Args {
+    /// The tasks to start from [default: the default tasks, or else build]
+    #[arg(value_name = "TASK")]
+    tasks: Vec<String>,
+    /// How to draw it
+    #[arg(long, value_enum, default_value_t = Format::Tree)]
+    format: Format,
+    /// Show only the artifacts of the current project and of those below it
+    #[arg(long, conflicts_with = "tasks")]
+    artifacts: bool,
+    /// Show only this variant's artifacts
+    #[arg(long, value_name = "NAME", requires = "artifacts")]
+    variant: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, clap::ValueEnum)]
+enum Format {
+    Tree,
+    Dot,
+    Mermaid,
+}
+
+pub(super) fn run(session: &Session, args: Args) -> Result<()> {
+    let mut invocation = session.open(args.tasks.iter().map(TaskArg::named).collect())?;
+    let root = invocation.workspace.root_of(invocation.workspace.current);
+    if args.tasks.is_empty() && root.default_tasks.is_empty() {
+        invocation.tasks.push(TaskArg::named("build"));
+    }
+    let graph = build::inspect(&invocation, |build| match args.artifacts {
+        true => of_artifacts(build, args.variant.as_deref()),
+        false => of_tasks(&invocation, build),
+    })?;
+    let console = &invocation.console;
+    match args.format {
+        _ if invocation.options.json => console.print_json(graph.to_json()),
+        Format::Tree => console.print(&graph.to_tree(console.painter(Stream::Out))),
+        Format::Dot => console.print(&graph.to_dot()),
+        Format::Mermaid => console.print(&graph.to_mermaid()),
+    }
+}
+
+/// The plan, and the artifacts that its tasks take part in.
+fn of_tasks(invocation: &Invocation, build: &Arc<Build>) -> Result<Graph> {
+    let planned = plan_named(invocation, build)?;
+    let indexes = |tasks: &[TaskId]| tasks.iter().map(|task| task.index()).collect();
+    let nodes = planned.plan.tasks.iter().map(|task| Node {
+        path: Arc::clone(&task.path),
+        enabled: task.enabled,
+        depends_on: indexes(&task.depends_on),
+        runs_after: indexes(&task.runs_after),
+        finalized_by: indexes(&task.finalized_by),
+    });
+    let mut variants = BTreeSet::new();
+    for task in &planned.tasks {
+        variants.extend(
+            build
+                .task_view(task)?
+                .variant
+                .map(|name| (task.project, name)),
+        );
+    }
+    let mut chains = Vec::new();
+    for (project, variant) in variants {
+        chains.extend(chains_of(build, project, &variant)?);
+    }
+    let paths: FxHashSet<_> = planned.tasks.iter().map(|task| &task.path).collect();
+    let is_planned = |step: &Step| step.tasks.iter().any(|task| paths.contains(task));
+    chains.retain(|chain| chain.steps.iter().any(is_planned));
+    Ok(Graph {
+        tasks: nodes.collect(),
+        named: indexes(&planned.named),
+        chains,
+    })
+}
+
+fn of_artifacts(build: &Build, wanted: Option<&str>) -> Result<Graph> {
+    let projects = build.workspace.with_descendants(build.workspace.current);
+    build.configure_all(&projects)?;
+    let (mut graph, mut names) = (Graph::default(), BTreeSet::new());
+    for project in projects {
+        let variants = build.variant_views(project)?.into_iter();
+        for variant in variants.map(|view| view.info).filter(|info| info.enabled) {
+            if wanted.is_none_or(|name| name == variant.name) {
+                graph
+                    .chains
+                    .extend(chains_of(build, project, &variant.name)?);
+            }
+            names.insert(variant.name);
+        }
+    }
+    match wanted.filter(|name| !names.contains(*name)) {
+        Some(name) => Err(Error::new(format!("there is no variant `{name}`")).suggest(name, names)),
+        None => Ok(graph),
+    }
+}
+
+fn chains_of(build: &Build, project: usize, variant: &str) -> Result<Vec<Chain>> {
+    let views = build.artifact_views(project, Some(variant))?.into_iter();
+    let chains = views.filter(|view| !view.steps.is_empty()).map(|view| {
+        let steps = view.steps.into_iter().map(|step| Step {
+            operation: step.operation,
+            tasks: step.tasks,
+            dropped: step.dropped,
+        });
+        Chain {
+            project: Arc::clone(&build.workspace.members[project].path),
+            variant: variant.to_owned(),
+            name: view.spec.key.name,
+            steps: steps.collect(),
+        }
+    });
+    Ok(chains.collect())
+}
