@@ -8,5 +8,6 @@
 )]
 
 mod java;
+mod model;
 mod sample;
 mod testkit;
