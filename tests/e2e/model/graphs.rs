@@ -66,7 +66,7 @@ fn thirty_graphs_run_the_tasks_that_gradle_ran() {
 }
 
 /// Edges lead to lower numbers and finalizers to higher ones, so there is no cycle.
-#[derive(Default)]
+#[derive(Clone)]
 struct Task {
     depends_on: Vec<usize>,
     must_run_after: Vec<usize>,
@@ -125,6 +125,32 @@ fn model(graph: &[Task], named: &[usize], excluded: usize) -> BTreeSet<String> {
         .collect()
 }
 
+/// A finalizer's dependency that another task is ordered after has to run before it is known whether
+/// a failure will keep that finalizer from being due. This gives such tasks and all that they bring.
+fn may_run_early(graph: &[Task], named: &[usize], excluded: usize) -> BTreeSet<String> {
+    let without_failures: Vec<_> = graph
+        .iter()
+        .map(|task| Task {
+            fails: false,
+            disabled: false,
+            ..task.clone()
+        })
+        .collect();
+    let planned = model(&without_failures, named, excluded);
+    let is_followed = |index: &usize| {
+        let follows = |task: &Task| {
+            task.must_run_after.contains(index) || task.should_run_after.contains(index)
+        };
+        planned.contains(&format!("t{index}"))
+            && (graph.iter().any(follows) || !graph[*index].finalized_by.is_empty())
+    };
+    model(
+        graph,
+        &(0..graph.len()).filter(is_followed).collect::<Vec<_>>(),
+        excluded,
+    )
+}
+
 #[test]
 fn random_graphs_agree_with_a_simple_model() {
     let seeds = std::env::var("TENON_TEST_SEEDS").map_or(60, |count| count.parse().unwrap());
@@ -174,10 +200,12 @@ fn random_graphs_agree_with_a_simple_model() {
             run.stdout(),
             run.stderr()
         );
-        assert_eq!(
-            ran(&run),
-            model(&graph, &[first, second], excluded),
-            "{story}"
+        let (ran, expected) = (ran(&run), model(&graph, &[first, second], excluded));
+        assert!(ran.is_superset(&expected), "expected {expected:?}; {story}");
+        let early = may_run_early(&graph, &[first, second], excluded);
+        assert!(
+            ran.difference(&expected).all(|task| early.contains(task)),
+            "expected {expected:?}; {story}"
         );
         let position = |index: usize| {
             run.task_paths()

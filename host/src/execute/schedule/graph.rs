@@ -225,14 +225,20 @@ impl Graph {
         stack.extend((0..count).filter(is_at(Stage::Due)));
         let mut may_run = vec![false; count];
         while let Some(index) = stack.pop() {
-            if self.nodes[index].stage != Stage::Over && !is_doomed[index] && !may_run[index] {
+            if self.nodes[index].stage != Stage::Over && !may_run[index] {
                 may_run[index] = true;
-                let Edges {
-                    depends_on,
-                    finalized_by,
-                    ..
-                } = edges[index];
-                stack.extend(depends_on.iter().chain(finalized_by).map(|id| id.index()));
+                // A doomed task never starts, but what it depends on is wanted all the same.
+                let finalizers = edges[index]
+                    .finalized_by
+                    .iter()
+                    .filter(|_| !is_doomed[index]);
+                stack.extend(
+                    edges[index]
+                        .depends_on
+                        .iter()
+                        .chain(finalizers)
+                        .map(|id| id.index()),
+                );
             }
         }
         let dormant = (0..count)

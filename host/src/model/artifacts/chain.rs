@@ -96,8 +96,9 @@ impl Build {
                 return Ok(());
             }
             ArtifactEdit::Listen { input } => {
-                return port(input)
-                    .map(|port| self.with_chain(id, &key.name, |chain| chain.listeners.push(port)));
+                return port(input).map(|port| {
+                    self.with_chain(id, &key.name, |chain| chain.listeners.push(port))
+                });
             }
             ArtifactEdit::Provide {
                 value: Expr::Slot(slot),
