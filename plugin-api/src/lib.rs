@@ -134,6 +134,8 @@ pub use tenon_plugin_macros::Extension;
 /// | `#[internal]` | The value cannot change the outputs, so it is not tracked. |
 /// | `#[tool]` | The value, or its first element, names a program whose content is tracked too. |
 /// | `#[sources]` | The task is NO-SOURCE when all such inputs are empty. |
+/// | `#[alternative]` | Configuration fails unless exactly one of the fields marked so is set. |
+/// | `#[filtered]` | In this input's folders, files that the task's `include` and `exclude` globs rule out are not tracked. |
 /// | `#[relocatable]` | Of where each input lies, only its file name matters. |
 /// | `#[exclusive]` | All that is in the output folder belongs to the task, also outside `build/`. |
 /// | `#[destroys]` | The task deletes these [`Files`], so it never runs beside a task that uses them. |

@@ -112,7 +112,15 @@ fn field_spec(field: &Field<'_>) -> Result<TokenStream> {
     let Field { ty, key, doc, .. } = field;
     let has = |name| fields::find(field.attributes, name);
     let mut settings = Vec::new();
-    for flag in ["required", "sources", "option", "relocatable", "exclusive"] {
+    for flag in [
+        "required",
+        "sources",
+        "option",
+        "relocatable",
+        "exclusive",
+        "alternative",
+        "filtered",
+    ] {
         if has(flag).is_some() {
             let flag = format_ident!("{flag}");
             settings.push(quote!(#flag: true));

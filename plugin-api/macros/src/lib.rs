@@ -41,6 +41,8 @@ pub fn extension(item: TokenStream) -> TokenStream {
         tool,
         destroys,
         sources,
+        alternative,
+        filtered,
         option,
         relocatable,
         exclusive

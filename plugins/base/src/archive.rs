@@ -20,6 +20,7 @@ use crate::selection::{Selection, Table, inside, regular_file};
 pub(crate) struct Zip {
     /// The files, folders and globs to pack. A folder stands for what is in it.
     #[sources]
+    #[filtered]
     #[required]
     from: InputFiles,
     /// The archive.

@@ -22,6 +22,7 @@ macro_rules! copy_task {
         pub(crate) struct $name {
             /// The files, folders and globs to copy. A folder stands for what is in it.
             #[sources]
+            #[filtered]
             #[required]
             from: InputFiles,
             $(#[$into])*

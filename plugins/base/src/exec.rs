@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
+use tenon_plugin_api::Value;
 use tenon_plugin_api::prelude::*;
 
 /// Runs a program or a shell script.
@@ -10,8 +11,10 @@ use tenon_plugin_api::prelude::*;
 pub(crate) struct Exec {
     /// The program and its arguments. They never meet a shell.
     #[tool]
+    #[alternative]
     command: Property<Vec<String>>,
     /// Text for `sh -c`, exactly as written. Values reach it through `env`.
+    #[alternative]
     script: Property<String>,
     /// The program that runs `script`.
     #[tool]
@@ -38,21 +41,12 @@ impl Exec {
     fn process(&self, task: &TaskContext) -> Result<Command> {
         let words = self.command.get()?;
         let mut process = match (words.split_first(), self.script.get_optional()?) {
-            (Some((program, arguments)), None) => Command::new(program).args(arguments),
+            (Some((program, arguments)), _) => Command::new(program).args(arguments),
             // The task's path becomes `$0`, with which the shell starts its own messages.
             (None, Some(script)) => {
                 Command::new(self.shell.get()?).args(["-c", &script, task.path()])
             }
-            (Some(_), Some(_)) => {
-                return Err(self
-                    .script
-                    .error("a task takes `command` or `script`, not both; remove one"));
-            }
-            (None, None) => {
-                return Err(self.command.error(
-                    "there is nothing to run; name a program in `command`, or give a `script`",
-                ));
-            }
+            (None, None) => return Err(self.command.error("`command` is empty; name a program")),
         };
         for (name, value) in self.env.get()? {
             if name.is_empty() || name.contains(['=', '\0']) {
@@ -76,6 +70,17 @@ impl Action for Exec {
                 "cannot run in {}, which is not a folder",
                 dir.display()
             )));
+        }
+        for entry in Vec::<Value>::from_value(self.inputs.get()?.into_value())? {
+            if let Value::Path(path) = entry
+                && !path.exists()
+            {
+                let shown = path
+                    .strip_prefix(task.project_dir())
+                    .unwrap_or(&path)
+                    .display();
+                task.warn(format_args!("the input `{shown}` does not exist; if that is a typo, changes to the real file go unnoticed"));
+            }
         }
         let process = self.process(task)?;
         task.run(&if self.interactive.get()? {

@@ -30,13 +30,12 @@ pub(crate) fn update(
             merger.add_library(root, is_skipped)?;
         }
     }
-    let mut entries = merger.finish(Some(Manifest::default()))?;
-    // A manifest stays only to tell whoever packs the folder that it has versioned classes.
-    entries.retain(|name, content| name != manifest::PATH || says_multi_release(content));
+    let mut entries = merger.finish(Some(own_manifest(roots)?))?;
+    entries.retain(|name, content| name != manifest::PATH || says_anything(content));
     entries.insert(class_entry, class);
 
     let candidates = match affected {
-        Some(names) => names,
+        Some(names) => names.into_iter().chain([manifest::PATH.into()]).collect(),
         None => jar::names(output)?,
     };
     for name in candidates
@@ -75,7 +74,17 @@ fn affected_names(changes: &[(Change, FileEntry)], roots: &[PathBuf]) -> Option<
         .collect()
 }
 
-fn says_multi_release(manifest: &[u8]) -> bool {
+/// The first root is the project's own, and an application may read its manifest as a resource.
+fn own_manifest(roots: &[PathBuf]) -> Result<Manifest> {
+    let Some(own) = roots.first() else {
+        return Ok(Manifest::default());
+    };
+    let found = jar::read_matching(own, |name| name == manifest::PATH)?;
+    let text = found.into_values().next().unwrap_or_default();
+    Ok(Manifest::parse(&String::from_utf8_lossy(&text))?)
+}
+
+fn says_anything(manifest: &[u8]) -> bool {
     Manifest::parse(&String::from_utf8_lossy(manifest))
-        .is_ok_and(|manifest| manifest.get("Multi-Release").is_some())
+        .is_ok_and(|manifest| manifest != Manifest::default())
 }

@@ -4,7 +4,7 @@ use std::sync::atomic::Ordering;
 
 use tenon_plugin_protocol::{Type, Value};
 
-use super::task::Task;
+use super::task::{Task, TaskState};
 use crate::error::{Error, Result};
 use crate::model::build::Build;
 use crate::model::value::{Evaluation, Found, Mode, coerce};
@@ -22,7 +22,22 @@ impl Evaluation<'_> {
     /// As [`Evaluation::param`], failing if a required field has no value.
     pub fn checked_param(&mut self, task: &Task, index: usize) -> Result<Found> {
         self.absence = None;
-        let found = self.param(task, index)?;
+        let mut found = self.param(task, index)?;
+        let is_filtered = {
+            let state = task.state.read_recursive();
+            check_alternatives(task, &state, index)?;
+            state
+                .ty
+                .as_ref()
+                .is_some_and(|ty| ty.spec.fields[index].filtered)
+        };
+        if is_filtered && let Found::Value(Value::List(entries)) = &mut found {
+            narrow(
+                entries,
+                &self.globs(task, "include")?,
+                &self.globs(task, "exclude")?,
+            );
+        }
         let spec = (found == Found::Missing).then(|| task.spec()).flatten();
         let Some(field) = spec
             .as_ref()
@@ -36,6 +51,26 @@ impl Evaluation<'_> {
             Some(reason) => error.note(reason),
             None => error.help(format!("set `{}` in `[tasks.{}]`", field.name, task.name)),
         })
+    }
+
+    /// The globs in the task's field of this name, if they are known by now.
+    fn globs(&mut self, task: &Task, name: &str) -> Result<Vec<Value>> {
+        let index = task
+            .spec()
+            .and_then(|spec| spec.fields.iter().position(|field| field.name == name));
+        let Some(Found::Value(Value::List(mut globs))) =
+            index.map(|index| self.param(task, index)).transpose()?
+        else {
+            return Ok(Vec::new());
+        };
+        for glob in &mut globs {
+            if let Value::Text(text) = glob
+                && text.ends_with('/')
+            {
+                text.push_str("**");
+            }
+        }
+        Ok(globs)
     }
 
     /// Whether all `only-if` conditions hold, if that can be told by now.
@@ -92,6 +127,50 @@ impl Evaluation<'_> {
             }
         }
         Ok(values)
+    }
+}
+
+/// Fails unless exactly one `alternative` field is set. The first of them does the check.
+fn check_alternatives(task: &Task, state: &TaskState, index: usize) -> Result<()> {
+    let fields = state.ty.as_ref().map_or(&[][..], |ty| &ty.spec.fields);
+    if fields.iter().position(|field| field.alternative) != Some(index) {
+        return Ok(());
+    }
+    let alternatives = || fields.iter().filter(|field| field.alternative);
+    let mut set = alternatives().filter_map(|field| state.assigned(&field.name).last());
+    let (span, help) = match (set.next(), set.next()) {
+        (Some(_), None) => return Ok(()),
+        (_, Some(second)) => (second.span.clone(), "keep one, and remove the other"),
+        (None, None) => (task.span(), "set one of them"),
+    };
+    let names: Vec<_> = alternatives().map(|field| field.name.as_str()).collect();
+    let message = format!("exactly one of `{}` must be set", names.join("` and `"));
+    Err(Error::new(message).at(&span).help(help))
+}
+
+/// Adds globs to the entries of a list of files. One with includes of its own keeps those.
+fn narrow(entries: &mut [Value], include: &[Value], exclude: &[Value]) {
+    if include.is_empty() && exclude.is_empty() {
+        return;
+    }
+    for entry in entries {
+        let own = |key| match entry.get(key) {
+            Some(Value::List(globs)) => globs.as_slice(),
+            _ => &[],
+        };
+        let include = if own("include").is_empty() {
+            include
+        } else {
+            own("include")
+        };
+        *entry = Value::Map(vec![
+            ("root".into(), entry.get("root").unwrap_or(entry).clone()),
+            ("include".into(), Value::List(include.to_vec())),
+            (
+                "exclude".into(),
+                Value::List([own("exclude"), exclude].concat()),
+            ),
+        ]);
     }
 }
 
