@@ -7,7 +7,10 @@
     reason = "a test's helpers report by failing the test"
 )]
 
+mod base_tasks;
+mod class_plugins;
 mod java;
 mod model;
+mod release_plugins;
 mod sample;
 mod testkit;
