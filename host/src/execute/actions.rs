@@ -138,7 +138,7 @@ impl<'a> Actions<'a> {
     }
 
     /// A change in a field that the action has not asked about may affect all of the outputs.
-    fn changes(&self, field: String) -> Result<Option<Vec<InputEntry>>> {
+    fn changes(&self, field: String, rereads: Vec<String>) -> Result<Option<Vec<InputEntry>>> {
         let mut current = self.increment.lock();
         let Some(increment) = current.as_mut() else {
             return Ok(None);
@@ -148,6 +148,7 @@ impl<'a> Actions<'a> {
             .map(|(_, entries)| entries.clone())
             .unwrap_or_default();
         increment.asked.push(field);
+        increment.asked.extend(rereads);
         if increment.is_known() {
             return Ok(Some(entries));
         }
@@ -253,7 +254,9 @@ impl Services for Actions<'_> {
         match request {
             TaskRequest::Run(process) => self.run_process(&process),
             TaskRequest::Files { field } => self.files(&field).map(Some).map(Reply::Files),
-            TaskRequest::Changes { field } => self.changes(field).map(Reply::Files),
+            TaskRequest::Changes { field, rereads } => {
+                self.changes(field, rereads).map(Reply::Files)
+            }
             TaskRequest::Discover { paths } => {
                 paths
                     .iter()

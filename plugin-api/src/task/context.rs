@@ -13,7 +13,7 @@ use tenon_plugin_protocol::{
 
 use super::command::{Command, Exit};
 use crate::boundary::{self, Link, Reported, guard, unexpected};
-use crate::{Data, Property};
+use crate::{Data, InputFiles, Property};
 
 /// A running task's way to the host. Any thread may use it until the action returns.
 #[derive(Debug)]
@@ -194,8 +194,22 @@ impl TaskContext {
         &self,
         input: &Property<T, R>,
     ) -> Result<Option<Vec<(Change, FileEntry)>>> {
+        self.changes_rereading(input, &[])
+    }
+
+    /// As [`changes`](Self::changes), for an action that reads the `rereads` inputs whole in each
+    /// run. A change in any other input still asks for all of the work.
+    pub fn changes_rereading<T, R>(
+        &self,
+        input: &Property<T, R>,
+        rereads: &[&InputFiles],
+    ) -> Result<Option<Vec<(Change, FileEntry)>>> {
+        let rereads = rereads
+            .iter()
+            .map(|other| Ok(other.address()?.path.concat()));
         let entries = self.entries(TaskRequest::Changes {
             field: input.address()?.path.concat(),
+            rereads: rereads.collect::<Result<_>>()?,
         })?;
         let changed =
             |entry: InputEntry| (entry.change.unwrap_or(Change::Added), file_entry(entry));

@@ -65,10 +65,7 @@ impl Transform<'_> {
             );
         }
         let class = (format!("{name}.class"), make(&hierarchy)?);
-        // Asking tells the host that a changed library needs no full run.
-        let changes = task
-            .changes(self.libraries)?
-            .and(task.changes(self.classes)?);
+        let changes = task.changes_rereading(self.classes, &[self.libraries])?;
         mirror::update(task, &roots, changes, class, &self.output.get()?)
     }
 }
