@@ -65,7 +65,7 @@ pub enum Source {
     /// The search order, in one of these versions.
     Version(VersionReq),
     /// The crate in this folder, which the loader builds; or the library at this path.
-    Crate(PathBuf),
+    Path(PathBuf, VersionReq),
 }
 
 /// A project's wish for a plugin.
@@ -193,7 +193,7 @@ impl Loader {
         pin.map_or(Ok(()), check_pin)?;
         let wanted = match &request.source {
             Source::Version(wanted) => wanted,
-            Source::Crate(dir) => return self.load_path(&id, dir, pin),
+            Source::Path(path, wanted) => return self.load_path(&id, path, wanted, pin),
         };
         let search = self.search();
         let offer = search.choose(&id, wanted)?;
@@ -209,7 +209,13 @@ impl Loader {
         }
     }
 
-    fn load_path(&self, id: &PluginId, path: &Path, pin: Option<&str>) -> Result<Arc<Plugin>> {
+    fn load_path(
+        &self,
+        id: &PluginId,
+        path: &Path,
+        wanted: &VersionReq,
+        pin: Option<&str>,
+    ) -> Result<Arc<Plugin>> {
         let (library, offers) = if path.is_file() {
             (path.to_owned(), self.offers_of(path)?)
         } else {
@@ -224,8 +230,15 @@ impl Loader {
             let message = format!("{} has no plugin `{id}`", path.display());
             return Err(Error::new(message).suggest(id.as_str(), ids));
         };
+        if !offer.descriptor.satisfies(wanted) {
+            return Err(search::mismatch(
+                id,
+                wanted,
+                [(&offer.descriptor, path.display())],
+            ));
+        }
         let mut registry = self.shared.registry.lock();
-        registry.open(&library, offer, &VersionReq::STAR, pin)
+        registry.open(&library, offer, wanted, pin)
     }
 
     /// Brings these crates up to date, with one run of cargo for each cargo workspace among them.

@@ -3,6 +3,7 @@
 //! The first place with a version that the request allows decides. There the highest version that
 //! works with this host's API wins.
 
+use std::fmt::Display;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
@@ -107,12 +108,11 @@ impl<'a> Search<'a> {
             .filter(|offer| offer.descriptor.id == *id)
             .peekable();
         let mut error = if others.peek().is_some() {
-            let message = format!("no version of plugin `{id}` matches `{wanted}`");
-            let error = others.fold(Error::new(message), |error, offer| {
-                let version = &offer.descriptor.version;
-                error.note(format!("found {version} in {}", offer.location()))
-            });
-            error.help("change the requirement, or install a version that matches it")
+            mismatch(
+                id,
+                wanted,
+                others.map(|offer| (&offer.descriptor, offer.location())),
+            )
         } else {
             let ids = offers().map(|offer| offer.descriptor.id.as_str());
             let near = suggest::near(id.as_str(), ids);
@@ -137,6 +137,19 @@ impl<'a> Search<'a> {
         let broken = self.contents().flat_map(|contents| &contents.broken);
         broken.fold(error, |error, file| error.note(file.message()))
     }
+}
+
+/// Says what was asked for, and which versions were found where.
+pub(super) fn mismatch<'a>(
+    id: &PluginId,
+    wanted: &VersionReq,
+    found: impl IntoIterator<Item = (&'a Descriptor, impl Display)>,
+) -> Error {
+    let error = Error::new(format!("no version of plugin `{id}` matches `{wanted}`"))
+        .help("change the requirement, or provide a version that matches it");
+    found.into_iter().fold(error, |error, (descriptor, place)| {
+        error.note(format!("found {} in {place}", descriptor.version))
+    })
 }
 
 /// The winner among one place's offers, if it has any that match.

@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::suggest::near;
 
 /// The blocks that the model itself reads.
-pub(super) const MODEL_KEYS: [&str; 4] = ["tasks", "variants", "artifacts", "dependencies"];
+pub const MODEL_KEYS: [&str; 4] = ["tasks", "variants", "artifacts", "dependencies"];
 
 impl Build {
     /// Reads every block but `[tasks]`, which waits for the plugins' own tasks.

@@ -277,7 +277,10 @@ fn request(
 ) -> PluginRequest {
     PluginRequest {
         id,
-        source: path.map_or(Source::Version(version), Source::Crate),
+        source: match path {
+            Some(path) => Source::Path(path, version),
+            None => Source::Version(version),
+        },
         checksum,
         span: Some(span),
     }

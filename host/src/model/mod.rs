@@ -21,6 +21,7 @@ mod value;
 mod variants;
 mod view;
 
+pub use self::blocks::MODEL_KEYS;
 pub use build::{Build, Stage};
 pub use plugins::{Code, Listeners, Services};
 pub use project::ProjectDirs;

@@ -13,6 +13,7 @@ use crate::cli::invocation::Session;
 use crate::config::CONFIG_KEYS;
 use crate::error::{Error, Result};
 use crate::loader::PluginId;
+use crate::model::MODEL_KEYS;
 use crate::report::words;
 
 const TEMPLATES: [(&str, &str); 5] = [
@@ -22,9 +23,6 @@ const TEMPLATES: [(&str, &str); 5] = [
     ("tests/hello.rs", include_str!("template/hello.rs.in")),
     (".gitignore", "/target/\n"),
 ];
-
-/// The blocks that the host reads, besides [`CONFIG_KEYS`].
-const MODEL_KEYS: [&str; 4] = ["tasks", "variants", "artifacts", "dependencies"];
 
 #[derive(Debug, clap::Args)]
 pub(in crate::cli) struct Args {
