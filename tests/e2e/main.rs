@@ -12,5 +12,6 @@ mod class_plugins;
 mod java;
 mod model;
 mod release_plugins;
+mod plugins;
 mod sample;
 mod testkit;

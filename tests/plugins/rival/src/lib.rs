@@ -60,7 +60,9 @@ fn say(project: &Project, name: &str, text: String) -> Result<()> {
 /// Greets in the second way.
 #[plugin(id = "test.greeter", version = "2.0.0")]
 fn greeter(project: &Project) -> Result<()> {
-    say(project, "greet", "hello from the rival".to_owned())
+    // Tests change this text in the built library, so it has to stay in one piece.
+    let greeting = std::hint::black_box("hello from the rival");
+    say(project, "greet", greeting.to_owned())
 }
 
 /// Hashes with version 1 of a crate.

@@ -1,0 +1,9 @@
+//! Finding, loading, building and installing plugins, and what the binary interface promises.
+
+mod abi;
+mod bundled;
+mod commands;
+mod crates;
+mod faults;
+mod search;
+mod support;
