@@ -9,9 +9,15 @@
 
 mod base_tasks;
 mod class_plugins;
+mod console;
+mod encodings;
+mod java;
 mod java;
 mod model;
+mod properties;
 mod release_plugins;
 mod plugins;
+mod reports;
 mod sample;
 mod testkit;
+mod workspaces;
