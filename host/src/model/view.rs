@@ -6,10 +6,10 @@ use std::sync::Arc;
 use tenon_plugin_protocol::{ArtifactSpec, Field, Owner, Slot, TypeSpec, Value, VariantInfo};
 
 use super::artifacts::{Step, StepKind};
-use super::build::Build;
+use super::build::{Build, Stage};
 use super::project::{Block, Phase};
 use super::tasks::{Author, Task, TaskType};
-use super::value::{Evaluation, Found, Lazy, Mode, Site};
+use super::value::{Evaluation, Found, Mode, Site};
 use super::variants::{VariantId, level_fields};
 use crate::error::{Error, Result};
 use crate::loader::Plugin;
@@ -136,9 +136,13 @@ impl Build {
         })
     }
 
-    /// Describes a task, after its lazy configuration.
+    /// Describes a task, after its lazy configuration. A plugin's task that cannot be configured
+    /// is still described, since it may lack only a setting that nothing else needs.
     pub fn task_view(&self, task: &Arc<Task>) -> Result<TaskView> {
-        self.prepare(task)?;
+        let prepared = self.prepare(task);
+        if !matches!(task.state.read_recursive().author, Author::Plugin(_)) {
+            prepared?;
+        }
         let (project, index) = (task.project, task.state.read_recursive().variant);
         let variant = index.map(|index| self.variant_name(VariantId { project, index }));
         let state = task.state.read_recursive();
@@ -287,10 +291,11 @@ impl Build {
             variant: Some(id.index),
             task: None,
         };
-        evaluation.lazy(
-            step.given.as_ref().unwrap_or(&Lazy::Concat(Vec::new())),
-            site,
-        )?;
+        let given = step.given.as_ref().map(|lazy| evaluation.lazy(lazy, site));
+        // Once the graph is fixed, a step that is not part of it cannot be looked into.
+        if self.stage() == Stage::Planning {
+            given.transpose()?;
+        }
         let tasks = step
             .output
             .iter()

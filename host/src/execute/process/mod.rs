@@ -206,6 +206,7 @@ impl<'a> Launcher<'a> {
         let reaper = self
             .reaper
             .get_or_init(|| Reaper::start(self.state_dir).ok());
+        tracing::info!("running {}", command_line(&command));
         let child = command.spawn().map_err(failure)?;
         let _watched = reaper
             .as_ref()
@@ -234,4 +235,15 @@ impl<'a> Launcher<'a> {
                 .unwrap_or_else(|| Error::new("it was stopped"))),
         }
     }
+}
+
+/// The program and its arguments, quoted as a shell would need them.
+fn command_line(command: &Command) -> String {
+    let words = std::iter::once(command.get_program()).chain(command.get_args());
+    let quote = |word: &std::ffi::OsStr| {
+        // Redacted first, because quoting could split a secret.
+        let word = crate::secrets::redact(&word.to_string_lossy()).into_owned();
+        shlex::try_quote(&word).map_or_else(|_| word.clone(), Into::into)
+    };
+    words.map(quote).collect::<Vec<_>>().join(" ")
 }
