@@ -212,3 +212,20 @@ fn an_included_workspace_keeps_its_own_paths_and_properties() {
     main.rejects("name")
         .assert_stderr("workspaces include each other");
 }
+
+#[test]
+fn an_included_workspace_lends_its_plugins_and_artifacts() {
+    let note = "[artifacts.note]\nkind = 'file'\n";
+    let main = TestProject::with(&format!(
+        "[workspace]\nincludes = ['../kit']\n[plugins]\ngit-version = '*'\n{note}\
+         [dependencies]\nuses = [':kit']\n[tasks.show]\ncommand = ['cat', '${{dependencies.note}}']"
+    ));
+    let make = "[tasks.make]\ntype = 'write'\ncreates = 'note'\ntext = 'kit'\nto = '${output}'";
+    main.sibling("kit")
+        .write("tenon.toml", format!("{note}{make}"))
+        .install_plugin("tenon-git-version");
+
+    main.succeeds("show").assert_task_output(":show", "kit");
+    main.succeeds("tasks --task readGitCommit")
+        .assert_stdout("git-version");
+}

@@ -17,7 +17,7 @@ use crate::source::SourceFile;
 use crate::suggest::quoted;
 
 const INIT_TASK: &str = "initProject";
-const IGNORED: &str = ".tenon/\n/build/\n/*/build/\nlocal.properties\n";
+const IGNORED: &str = ".tenon/\nbuild/\n!**/src/**/build/\nlocal.properties\n";
 const WORKSPACE: &str = r#"[workspace]
 # members = ["app", "libs/*"]
 default-tasks = ["build"]
