@@ -17,6 +17,8 @@ mod plugins;
 mod properties;
 mod release_plugins;
 mod reports;
+mod release_plugins;
+mod remote;
 mod sample;
 mod testkit;
 mod workspaces;

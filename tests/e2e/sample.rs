@@ -7,7 +7,7 @@ use crate::java::{entries, output_of, share_worker};
 pub const SAMPLE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../sample-project");
 
 /// The copy takes the plugin libraries that the tests have built, in place of their crates.
-fn sample() -> TestProject {
+pub fn sample() -> TestProject {
     let project = TestProject::new();
     project.copy_dir(SAMPLE, ".");
     share_worker(&project);

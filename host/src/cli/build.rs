@@ -8,6 +8,7 @@ use tenon_plugin_protocol::{BuildInfo, BuildResult, Outcome};
 use tenon_sandbox::Sandbox;
 
 use super::invocation::{Exit, Invocation};
+use super::remote::remote_options;
 use super::request::plan_named;
 use crate::bundled;
 use crate::error::{Error, Result};
@@ -178,6 +179,7 @@ pub(super) fn execute_options(invocation: &Invocation) -> Result<execute::Option
                 .build_cache_max_size
                 .unwrap_or(tenon_cache::DEFAULT_MAX_SIZE),
         }),
+        remote: remote_options(invocation)?,
         sandbox: sandbox
             .transpose()
             .map_err(|error| Error::new(error.to_string()))?,

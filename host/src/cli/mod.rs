@@ -13,6 +13,7 @@ mod options;
 mod plugin;
 mod projects;
 mod properties;
+mod remote;
 mod request;
 mod task_words;
 mod tasks;

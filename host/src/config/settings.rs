@@ -344,7 +344,7 @@ impl<'a> Values<'a> {
             executor: server("remote-executor"),
             instance: self.text("remote-instance"),
             upload: self.switch("remote-upload", true)?,
-            fallback: self.switch("remote-fallback", true)?,
+            fallback: self.switch("remote-fallback", false)?,
             timeout: self.parse("remote-timeout", "a time such as 30s", |text| {
                 let seconds = text.parse().ok().map(Duration::from_secs);
                 let time = seconds.or_else(|| humantime::parse_duration(text).ok());

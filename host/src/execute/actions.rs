@@ -6,13 +6,15 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use parking_lot::Mutex;
 use tenon_plugin_protocol::{InputEntry, Process, Reply, SourceLocation, TaskRequest};
+use tenon_remote::Ending;
 use tenon_sandbox::{Access, Sandbox, normalize};
 
 use super::assess::Subject;
 use super::context::Context;
 use super::layout::is_within;
 use super::outputs::{Outputs, delete_for, remove_all};
-use super::process::Launch;
+use super::process::{Caller, Launch};
+use super::remote::{Parcel, Refusal};
 use super::track::{Changes, Discovery, declared_tools};
 use crate::error::{Error, Result};
 use crate::plan::{FileRoot, Services};
@@ -68,7 +70,14 @@ impl<'a> Actions<'a> {
     /// Runs them, and gives the inputs that the outputs now depend on besides the declared ones.
     pub fn run(self) -> (Result<()>, BTreeSet<Discovery>) {
         let ran = self
-            .run_until_informed()
+            .run_on_farm()
+            .and_then(|is_done| {
+                if is_done {
+                    Ok(())
+                } else {
+                    self.run_until_informed()
+                }
+            })
             .map_err(|error| self.advise(error));
         let mut discovered = self.discovered.into_inner();
         if self.increment.into_inner().is_some() {
@@ -80,6 +89,81 @@ impl<'a> Actions<'a> {
             discovered.extend(self.context.engine.tracker.discoveries_in(earlier));
         }
         (ran, discovered)
+    }
+
+    /// Tells whether a farm has done the work.
+    fn run_on_farm(&self) -> Result<bool> {
+        let Context { engine, task, .. } = *self.context;
+        let Subject {
+            definition,
+            fingerprint,
+            is_cacheable,
+            ..
+        } = self.subject;
+        // The sandbox is there to check declarations on this machine.
+        let is_fit = *is_cacheable && engine.options.sandbox.is_none();
+        let Some(farm) = engine
+            .farm
+            .as_ref()
+            .filter(|_| is_fit && self.outputs.are_pure())
+        else {
+            return Ok(false);
+        };
+        let Some(process) = task.work.as_process(definition, self)? else {
+            return Ok(false);
+        };
+        let launch = self.launch(&process)?;
+        let inputs: Vec<_> = fingerprint
+            .inputs(definition)
+            .map(|input| (input.root, input.entries().collect()))
+            .collect();
+        let Some(mut parcel) = Parcel::pack(
+            &process,
+            &launch.program,
+            &inputs,
+            task,
+            &engine.tracker.layout,
+        ) else {
+            return Ok(false);
+        };
+        // The fingerprint also covers the tools, of which the action holds only the names.
+        parcel.action.salt = tenon_cache::Digest::of(fingerprint.bytes())
+            .as_bytes()
+            .to_vec();
+        parcel.action.skip_cache = engine.options.rerun;
+        *self.increment.lock() = None;
+        self.start_afresh()?;
+
+        let caller = tenon_remote::Caller {
+            label: &task.path,
+            is_cancelled: &|| self.context.stop_cause().is_some(),
+        };
+        let finished = engine.scheduler.away(|| {
+            let finished = farm.run(&parcel.action, caller);
+            let runs_here = matches!(finished, Err(Refusal::RunHere(_)));
+            (finished, runs_here)
+        });
+        let finished = match finished {
+            Ok(finished) => finished,
+            Err(Refusal::Failed(error)) => return Err(error),
+            Err(Refusal::RunHere(warning)) => {
+                warning
+                    .into_iter()
+                    .for_each(|warning| self.context.remark(warning));
+                return self.start_afresh().map(|()| false);
+            }
+        };
+        self.context.print_bytes(&parcel.output(&finished));
+        let failure = match finished.ending {
+            Ending::Exited(0) => return Ok(true),
+            Ending::Exited(status) => format!(
+                "`{}` exited with status {status}",
+                process.program.0.display()
+            ),
+            Ending::TimedOut => "it timed out".to_owned(),
+        };
+        Err(Error::new(failure)
+            .note("it ran on the remote executor, where only the declared inputs exist"))
     }
 
     /// An action that never asked what changed has left stale outputs, so it runs again in full.
@@ -168,8 +252,8 @@ impl<'a> Actions<'a> {
         }
     }
 
-    fn run_process(&self, process: &Process) -> Result<Reply> {
-        let Context { engine, task, .. } = *self.context;
+    /// Finds the program, which becomes an input if it is not one yet.
+    fn launch<'p>(&self, process: &'p Process) -> Result<Launch<'p>> {
         let launch = self.context.launch(process)?;
         let name = &process.program.0;
         if !declared_tools(&self.subject.definition).any(|tool| tool == name) {
@@ -182,6 +266,12 @@ impl<'a> Actions<'a> {
                 false => self.discover(&launch.program),
             }
         }
+        Ok(launch)
+    }
+
+    fn run_process(&self, process: &Process) -> Result<Reply> {
+        let Context { engine, task, .. } = *self.context;
+        let launch = self.launch(process)?;
         let sandbox = engine.options.sandbox.as_ref();
         let access = sandbox.map(|_| self.access(&launch)).transpose()?;
         let (inherits, sandbox) = (task.outputs.is_empty(), sandbox.zip(access.as_ref()));

@@ -17,9 +17,12 @@ use serde::{Deserialize, Serialize};
 use tenon_cache::{Cache, Digest, Listing, Lookup, Node, Root, file_mentions};
 use tenon_plugin_protocol::{decode, encode};
 
+use tenon_remote::Caller;
+
 use super::codec::{bytes_of, path_of, put_run};
 use super::options::Options;
 use super::outputs::remove_all;
+use super::remote::SharedCache;
 use super::track::{Contents, Entry, FileKind, Fingerprint, Snapshot, Tracker};
 use super::transcript::Transcript;
 use crate::error::{Error, Result};
@@ -32,6 +35,7 @@ const KEY_VERSION: &str = "tenon task 1";
 
 pub struct BuildCache {
     local: Option<Cache>,
+    shared: Option<SharedCache>,
     is_sandboxed: bool,
     counts: Mutex<CacheCounts>,
     /// A cache that cannot be written to is mentioned once.
@@ -46,6 +50,16 @@ pub struct Client<'a> {
     /// Gives a path of the task's own for a temporary file.
     pub note_path: &'a dyn Fn() -> Result<PathBuf>,
     pub warn: &'a dyn Fn(Error),
+    pub is_cancelled: &'a dyn Fn() -> bool,
+}
+
+impl Client<'_> {
+    fn caller(&self) -> Caller<'_> {
+        Caller {
+            label: &self.task.path,
+            is_cancelled: self.is_cancelled,
+        }
+    }
 }
 
 /// A result that the cache has.
@@ -53,6 +67,7 @@ pub struct Hit {
     pub transcript: Transcript,
     /// The state of the task's discovered inputs.
     pub discovered: Snapshot,
+    is_from_afar: bool,
 }
 
 #[derive(Default, Serialize, Deserialize)]
@@ -61,6 +76,8 @@ struct Note {
     /// Present in an entry that only leads to the result.
     #[serde(with = "serde_bytes")]
     discovered: Vec<u8>,
+    #[serde(skip)]
+    is_from_afar: bool,
 }
 
 /// Removes a task's old outputs.
@@ -83,6 +100,7 @@ impl BuildCache {
                 .cache
                 .as_ref()
                 .map(|cache| Cache::new(&cache.dir, cache.max_size)),
+            shared: SharedCache::new(&options.remote),
             is_sandboxed: options.sandbox.is_some(),
             counts: Mutex::default(),
             has_failed_to_store: AtomicBool::new(false),
@@ -90,7 +108,7 @@ impl BuildCache {
     }
 
     pub fn is_on(&self) -> bool {
-        self.local.is_some()
+        self.local.is_some() || self.shared.is_some()
     }
 
     /// Results from the sandbox are kept apart, so that it checks every task once.
@@ -112,20 +130,22 @@ impl BuildCache {
             (client.warn)(error.context("ignoring a damaged build cache entry"));
             None
         });
-        let traffic = &mut self.counts.lock().local;
-        *(if found.is_some() {
-            &mut traffic.hits
-        } else {
-            &mut traffic.misses
-        }) += 1;
+        let counts = &mut *self.counts.lock();
+        let from_afar = found.as_ref().map(|hit| hit.is_from_afar);
+        counts.local.hits += u64::from(from_afar == Some(false));
+        counts.local.misses += u64::from(self.local.is_some() && from_afar != Some(false));
+        counts.remote.hits += u64::from(from_afar == Some(true));
+        counts.remote.misses += u64::from(self.shared.is_some() && from_afar.is_none());
         found
     }
 
     fn follow(&self, client: &Client<'_>, clear: Option<Clear<'_>>) -> Result<Option<Hit>> {
         let tracker = client.tracker;
-        let fetch = |key: Digest| match self.fetch(&key, client, clear)? {
-            None => self.fetch(&bound_key(&key, client), client, clear),
-            found => Ok::<_, Error>(found),
+        let fetch = |key: Digest| {
+            let keys = [key, bound_key(&key, client)];
+            let near = keys.iter().map(|key| self.fetch(key, client, clear));
+            let far = keys.iter().map(|key| self.download(key, client, clear));
+            near.chain(far).find_map(Result::transpose).transpose()
         };
         let key = self.key(client);
         let mut found = fetch(key)?;
@@ -135,15 +155,22 @@ impl BuildCache {
                 tracker.discovered(&tracker.discoveries_in(&note.discovered), client.task)?;
             found = fetch(derive_key(&[key.as_bytes(), &discovered.bytes]))?;
         }
-        Ok(found.map(|Note { mut transcript, .. }| {
-            for location in transcript.locations() {
-                location.file = tracker.layout.resolve(bytes_of(&location.file));
-            }
-            Hit {
-                transcript,
-                discovered,
-            }
-        }))
+        Ok(found.map(
+            |Note {
+                 mut transcript,
+                 is_from_afar,
+                 ..
+             }| {
+                for location in transcript.locations() {
+                    location.file = tracker.layout.resolve(bytes_of(&location.file));
+                }
+                Hit {
+                    transcript,
+                    discovered,
+                    is_from_afar,
+                }
+            },
+        ))
     }
 
     /// Gets one entry.
@@ -173,6 +200,35 @@ impl BuildCache {
             .restore(&entry, &root_paths(client, &note_path))
             .map_err(unusable)?;
         take_note(&note_path).map(Some)
+    }
+
+    /// Gets one entry from the shared cache, and keeps it in the local one.
+    fn download(
+        &self,
+        key: &Digest,
+        client: &Client<'_>,
+        clear: Option<Clear<'_>>,
+    ) -> Result<Option<Note>> {
+        let (Some(shared), Some(clear)) = (&self.shared, clear) else {
+            return Ok(None);
+        };
+        let note_path = (client.note_path)()?;
+        let paths = root_paths(client, &note_path);
+        if !shared.restore(key, &paths, clear, client.caller(), client.warn) {
+            return remove_all(&note_path).map(|()| None);
+        }
+        let listings: std::io::Result<Vec<_>> =
+            paths.iter().map(|path| tenon_cache::list(path)).collect();
+        if let (Some(local), Ok(listings)) = (&self.local, listings) {
+            // A result that is not kept is downloaded again next time.
+            let _ = local.store(key, &client.task.path, &roots(&paths, &listings));
+        }
+        take_note(&note_path).map(|note| {
+            Some(Note {
+                is_from_afar: true,
+                ..note
+            })
+        })
     }
 
     /// Keeps the result of a run, unless it holds a secret or something that is no file.
@@ -220,7 +276,7 @@ impl BuildCache {
         if is_bound {
             key = bound_key(&key, client);
         }
-        self.put(
+        let is_shared = self.put(
             &key,
             client,
             listings,
@@ -241,31 +297,32 @@ impl BuildCache {
                 &note,
             )?;
         }
-        self.counts.lock().local.stored += 1;
+        let counts = &mut *self.counts.lock();
+        counts.local.stored += u64::from(self.local.is_some());
+        counts.remote.stored += u64::from(is_shared);
         Ok(())
     }
 
-    /// Stores one entry.
+    /// Stores one entry, and tells whether the shared cache took it.
     fn put(
         &self,
         key: &Digest,
         client: &Client<'_>,
         mut listings: Vec<Listing>,
         note: &Note,
-    ) -> Result<()> {
-        let Some(local) = &self.local else {
-            return Ok(());
-        };
+    ) -> Result<bool> {
         let note_path = (client.note_path)()?;
         listings.push(put_note(&note_path, note)?);
         let paths = root_paths(client, &note_path);
-        let roots = paths
-            .iter()
-            .zip(&listings)
-            .map(|(path, nodes)| Root { path, nodes });
-        local
-            .store(key, &client.task.path, &roots.collect::<Vec<_>>())
-            .map_err(unusable)
+        let roots = roots(&paths, &listings);
+        let share = |shared: &SharedCache| shared.store(key, &roots, client.caller(), client.warn);
+        let is_shared = self.shared.as_ref().is_some_and(share);
+        if let Some(local) = &self.local {
+            local
+                .store(key, &client.task.path, &roots)
+                .map_err(unusable)?;
+        }
+        Ok(is_shared)
     }
 
     /// Keeps the cache within its size.
@@ -275,7 +332,16 @@ impl BuildCache {
     }
 
     pub fn counts(&self) -> CacheCounts {
-        *self.counts.lock()
+        let stats = self
+            .shared
+            .as_ref()
+            .map(SharedCache::stats)
+            .unwrap_or_default();
+        CacheCounts {
+            downloaded: stats.downloaded,
+            uploaded: stats.uploaded,
+            ..*self.counts.lock()
+        }
     }
 }
 
@@ -292,6 +358,14 @@ fn root_paths<'a>(client: &'a Client<'_>, note_path: &'a Path) -> Vec<&'a Path> 
         .iter()
         .map(|output| output.path.as_path());
     outputs.chain([note_path]).collect()
+}
+
+fn roots<'a>(paths: &[&'a Path], listings: &'a [Listing]) -> Vec<Root<'a>> {
+    paths
+        .iter()
+        .zip(listings)
+        .map(|(path, nodes)| Root { path, nodes })
+        .collect()
 }
 
 /// Most tasks have nothing to note, and then there is no file.

@@ -11,6 +11,7 @@ use super::layout::Layout;
 use super::options::Options;
 use super::outputs::remove_all;
 use super::process::Launcher;
+use super::remote::Farm;
 use super::schedule::Scheduler;
 use super::track::Tracker;
 use super::watch::Watcher;
@@ -31,6 +32,7 @@ pub struct Engine<'a> {
     pub scheduler: Scheduler<'a>,
     pub launcher: Launcher<'a>,
     pub cache: BuildCache,
+    pub farm: Option<Farm>,
     pub watcher: Option<Watcher>,
     /// See `Layout::place`.
     pub place: u64,
@@ -63,6 +65,7 @@ impl<'a> Engine<'a> {
             scheduler: Scheduler::new(plan, options, interrupt, cost),
             launcher: Launcher::new(&options.state_dir),
             cache: BuildCache::new(options),
+            farm: Farm::new(&options.remote),
             watcher: options.watch.then(Watcher::default),
             temp_dir: OnceLock::new(),
         }

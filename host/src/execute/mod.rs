@@ -18,6 +18,7 @@ mod lock;
 mod options;
 mod outputs;
 mod process;
+mod remote;
 mod schedule;
 mod steps;
 mod track;
@@ -31,6 +32,7 @@ pub use interrupt::Interrupt;
 pub use lock::BuildLock;
 pub use options::{CacheOptions, Options, Summary};
 use parking_lot::Mutex;
+pub use remote::RemoteOptions;
 pub use watch::{WatchList, WatchMemory};
 
 use crate::events::{CacheCounts, Event, Events, Outcome};
@@ -67,7 +69,13 @@ pub fn execute(
 
     history.close().unwrap_or_else(warn);
     engine.cache.finish().unwrap_or_else(warn);
-    let counts = engine.cache.counts();
+    let mut counts = engine.cache.counts();
+    if let Some(stats) = engine.farm.as_ref().map(remote::Farm::stats) {
+        counts.executed_remotely = stats.executed;
+        counts.remote.hits += stats.hits;
+        counts.downloaded += stats.downloaded;
+        counts.uploaded += stats.uploaded;
+    }
     if counts != CacheCounts::default() {
         events.send(Event::CacheUsed(counts));
     }

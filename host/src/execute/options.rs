@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use tenon_sandbox::Sandbox;
 
+use super::remote::RemoteOptions;
 use super::watch::WatchList;
 use crate::error::Error;
 
@@ -24,6 +25,8 @@ pub struct Options {
     pub rerun: bool,
     /// The local build cache, unless it is off.
     pub cache: Option<CacheOptions>,
+    /// The shared cache and the farm.
+    pub remote: RemoteOptions,
     /// What confines the tasks' processes, if anything does.
     pub sandbox: Option<Sandbox>,
     /// List the files that the tasks read, for a continuous build.

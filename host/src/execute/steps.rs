@@ -96,6 +96,7 @@ pub fn as_client<T>(
                 .join(format!("{}.note", context.id.0)))
         },
         warn: &|warning| context.remark(warning),
+        is_cancelled: &|| context.engine.interrupt.is_raised(),
     })
 }
 
@@ -197,6 +198,7 @@ impl<'a> Attempt<'a> {
         let Some(Hit {
             transcript,
             discovered,
+            ..
         }) = found
         else {
             return Ok(false);

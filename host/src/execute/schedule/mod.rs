@@ -6,6 +6,7 @@
 mod graph;
 
 use std::thread;
+use std::time::Duration;
 
 pub use graph::Start;
 use graph::{Edges, Graph};
@@ -29,7 +30,8 @@ pub struct Scheduler<'a> {
 
 struct State {
     graph: Graph,
-    free_slots: usize,
+    /// Below zero while tasks that are back from a farm record their results.
+    free_slots: isize,
 }
 
 impl<'a> Scheduler<'a> {
@@ -47,6 +49,11 @@ impl<'a> Scheduler<'a> {
             finalized_by: &task.finalized_by,
         };
         let (jobs, count) = (options.jobs.max(1), plan.tasks.len());
+        let remote_jobs = options
+            .remote
+            .executor
+            .as_ref()
+            .map_or(0, |_| options.remote.jobs);
         let costs: Option<Vec<u32>> =
             (jobs > 1).then(|| (0..count as u32).map(TaskId).map(cost).collect());
         let edges: Vec<_> = plan.tasks.iter().map(edges).collect();
@@ -55,10 +62,10 @@ impl<'a> Scheduler<'a> {
             edges,
             state: Mutex::new(State {
                 graph,
-                free_slots: jobs,
+                free_slots: isize::try_from(jobs).unwrap_or(isize::MAX),
             }),
             changed: Condvar::new(),
-            workers: jobs.min(count),
+            workers: jobs.saturating_add(remote_jobs).min(count),
             interrupt,
         }
     }
@@ -111,13 +118,28 @@ impl<'a> Scheduler<'a> {
     pub fn try_borrow_slot(&self) -> bool {
         let mut state = self.state.lock();
         let is_free = state.free_slots > 0;
-        state.free_slots -= usize::from(is_free);
+        state.free_slots -= isize::from(is_free);
         is_free
+    }
+
+    /// Frees the task's slot while it waits for another machine. `wait` tells whether the task has
+    /// real work to do here afterwards, for which it needs a slot that is free.
+    pub fn away<T>(&self, wait: impl FnOnce() -> (T, bool)) -> T {
+        self.return_slots(1);
+        let (result, has_work) = wait();
+        if has_work {
+            while !self.try_borrow_slot() {
+                thread::sleep(Duration::from_millis(5));
+            }
+        } else {
+            self.state.lock().free_slots -= 1;
+        }
+        result
     }
 
     pub fn return_slots(&self, count: usize) {
         if count > 0 {
-            self.state.lock().free_slots += count;
+            self.state.lock().free_slots += count as isize;
             self.changed.notify_one();
         }
     }
