@@ -18,7 +18,7 @@ use crate::jar::{self, Entries};
 const MAX_EDITS: usize = 32;
 
 /// Options that neither add outputs or inputs nor make one file's result depend on the others.
-const HARMLESS: [&str; 10] = [
+const HARMLESS: [&str; 12] = [
     "-Xlint",
     "-Xdoclint",
     "-Xdiags",
@@ -28,6 +28,8 @@ const HARMLESS: [&str; 10] = [
     "-parameters",
     "--enable-preview",
     "--add-exports=",
+    "--add-modules=",
+    "--limit-modules=",
     "-proc:none",
 ];
 
