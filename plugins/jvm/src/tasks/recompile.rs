@@ -105,11 +105,17 @@ pub(super) fn adopt(changes: &[(Change, FileEntry)], fresh: &Path, classes: &Pat
 /// The classes in the folder of a source's package that were compiled from it.
 fn classes_of(source: &FileEntry, classes: &Path) -> Result<Entries> {
     let file_name = source.path.file_name().and_then(|name| name.to_str());
-    let in_package = |name: &str| Path::new(name).parent() == source.relative.parent();
+    let package = source.relative.parent().unwrap_or(Path::new(""));
     let mut own = Entries::new();
-    for (name, class) in jar::read_matching(classes, in_package)? {
+    for file in WalkDir::new(classes.join(package)).max_depth(1) {
+        let path = file?.into_path();
+        if path.extension().is_none_or(|it| it != "class") || path.is_dir() {
+            continue;
+        }
+        let class = fs::read(&path).with_context(|| format!("cannot read {}", path.display()))?;
         if outline(&class)?.source_file.as_deref() == file_name {
-            own.insert(name, class);
+            let name = path.strip_prefix(classes)?.to_string_lossy();
+            own.insert(name.into_owned(), class);
         }
     }
     Ok(own)
