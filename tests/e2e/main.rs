@@ -19,6 +19,7 @@ mod release_plugins;
 mod reports;
 mod release_plugins;
 mod remote;
+mod release_plugins;
 mod sample;
 mod testkit;
 mod workspaces;

@@ -64,9 +64,13 @@ fn junit4_reports_failures_and_takes_filters() {
 }
 
 #[test]
-#[ignore = "needs Debian's junit5"]
-fn junit5_runs_each_variants_tests() {
-    let project = tested_with(JUPITER, "[variants]");
+#[ignore = "needs Debian's junit4 and junit5"]
+fn junit5_runs_each_variants_tests_beside_junit4() {
+    let project = tested_with(&format!("{JUPITER}, {JUNIT4}"), "[variants]");
+    project.write(
+        "src/test/java/p/OldTest.java",
+        "package p; public class OldTest { @org.junit.Test public void stillRuns() {} }",
+    );
     project.write(
         TEST,
         r#"package p; import org.junit.jupiter.api.*;
@@ -86,7 +90,7 @@ fn junit5_runs_each_variants_tests() {
     );
     project
         .fails("test --continue")
-        .assert_task_output(":testDebug", "2 tests: 2 passed")
+        .assert_task_output(":testDebug", "3 tests: 3 passed")
         .assert_task_output(":testRelease", "isThere() FAILED");
 }
 
