@@ -31,7 +31,7 @@ pub struct JvmSettings {
 }
 
 /// A JDK, as a project file names it.
-#[derive(Clone, Debug, Data)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Data)]
 pub enum JdkChoice {
     /// An installed JDK of this feature version.
     Version(u32),

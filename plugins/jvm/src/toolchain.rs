@@ -4,7 +4,9 @@
 //! `#[internal] worker: Property<WorkerSettings>`. The first is the JDK's `release` file, so another
 //! JDK reruns the task while the same one in another place does not.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError, Weak};
 
 use tenon_plugin_api::prelude::*;
 use tenon_plugin_api::tracing;
@@ -34,18 +36,42 @@ pub struct WorkerSettings {
 impl Toolchain {
     /// The toolchain of a project that chose its JDK with `choice`.
     pub fn new(project: &Project, choice: &Provider<JdkChoice>) -> Result<Self> {
-        let setting = choice.clone();
-        let jdk = choice.to_list().map(move |choice| {
-            let jdk = match choice.first() {
-                None => Jdk::find(None),
-                Some(JdkChoice::Version(feature)) => Jdk::find(Some(*feature)),
-                Some(JdkChoice::Home(home)) => Jdk::at(home),
-            };
-            jdk.map(|jdk| jdk.release_file())
-                .map_err(|error| setting.error(error.to_string()))
+        let (setting, found) = (choice.clone(), FoundJdks::of_this_build());
+        let jdk = choice.to_list().map(move |mut choice| {
+            let jdk = found.release_file(choice.pop());
+            jdk.map_err(|error| setting.error(error.to_string()))
         });
         let worker = worker_settings(project)?.map_or_else(Provider::missing, Provider::of);
         Ok(Toolchain { jdk, worker })
+    }
+}
+
+/// The JDKs that a build has looked for, since its projects mostly ask for the same one.
+#[derive(Default)]
+struct FoundJdks(Mutex<BTreeMap<Option<JdkChoice>, PathBuf>>);
+
+impl FoundJdks {
+    /// Only a build's providers keep this alive, so each round of `--continuous` looks afresh.
+    fn of_this_build() -> Arc<Self> {
+        static CURRENT: Mutex<Weak<FoundJdks>> = Mutex::new(Weak::new());
+        let mut current = CURRENT.lock().unwrap_or_else(PoisonError::into_inner);
+        let found = current.upgrade().unwrap_or_default();
+        *current = Arc::downgrade(&found);
+        found
+    }
+
+    fn release_file(&self, choice: Option<JdkChoice>) -> crate::Result<PathBuf> {
+        let mut found = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(file) = found.get(&choice) {
+            return Ok(file.clone());
+        }
+        let jdk = match &choice {
+            None => Jdk::find(None),
+            Some(JdkChoice::Version(feature)) => Jdk::find(Some(*feature)),
+            Some(JdkChoice::Home(home)) => Jdk::at(home),
+        }?;
+        found.insert(choice, jdk.release_file());
+        Ok(jdk.release_file())
     }
 }
 
