@@ -1,0 +1,45 @@
+//! Generates the same build for each tool, runs the tools in turns, checks that their outputs agree,
+//! and prints medians and ratios. docs/performance.md describes the builds.
+//!
+//! `tenon-bench [--keep DIR] [graph] [scale] [java] [variants]` runs those parts, or all of them.
+
+mod bench;
+mod graph;
+mod java;
+mod measure;
+mod variants;
+
+use anyhow::{Context, Result, bail};
+
+use bench::Bench;
+
+type Part = fn(&Bench) -> Result<()>;
+const PARTS: [(&str, Part); 4] = [
+    ("graph", graph::against_ninja),
+    ("scale", graph::tenfold),
+    ("java", java::against_gradle),
+    ("variants", variants::many_against_few),
+];
+
+fn main() -> Result<()> {
+    let (mut wanted, mut keep) = (Vec::new(), None);
+    let mut args = std::env::args().skip(1);
+    while let Some(arg) = args.next() {
+        match PARTS.iter().find(|(name, _)| *name == arg) {
+            Some(part) => wanted.push(*part),
+            None if arg == "--keep" => keep = Some(args.next().context("`--keep` needs a folder")?),
+            None => bail!("usage: tenon-bench [--keep DIR] [graph] [scale] [java] [variants]"),
+        }
+    }
+    let scratch = tempfile::tempdir()?;
+    let bench = Bench::new(keep.as_deref().map_or(scratch.path(), AsRef::as_ref))?;
+    println!("| Work | Tenon | Peer | Tenon / peer | Runs |\n| --- | --- | --- | --- | --- |");
+    for (name, part) in if wanted.is_empty() {
+        PARTS.to_vec()
+    } else {
+        wanted
+    } {
+        part(&bench).with_context(|| format!("in the part `{name}`"))?;
+    }
+    Ok(())
+}
