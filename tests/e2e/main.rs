@@ -12,6 +12,7 @@ mod class_plugins;
 mod console;
 mod encodings;
 mod java;
+mod maven;
 mod model;
 mod plugins;
 mod properties;

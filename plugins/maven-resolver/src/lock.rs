@@ -164,7 +164,8 @@ impl Lock {
             match entry.sha256.get(&name) {
                 Some(expected) if *expected == actual => {}
                 Some(expected) => found.push(format!(
-                    "{} has the SHA-256 checksum {actual}, but {expected} is locked; a released file should never change",
+                    "{} has the SHA-256 checksum {actual}, but {expected} is locked; a \
+                     released file should never change",
                     path.display()
                 )),
                 None => found.push(format!("{name} of {id} has no locked checksum")),

@@ -64,6 +64,11 @@ pub fn lock_file(project_dir: &Path) -> PathBuf {
     project_dir.join(LOCK_FILE)
 }
 
+pub fn read_lock(project_dir: &Path) -> Result<Option<Lock>> {
+    let file = lock_file(project_dir);
+    Ok(file.exists().then(|| Lock::read(&file)).transpose()?)
+}
+
 /// The Java release that a project's classes are made for, if it names one.
 pub fn java_release(project: &Project) -> Result<Option<u32>> {
     project.setting("java.release").get_optional()

@@ -66,7 +66,8 @@ impl Action for WriteLock {
         let changed = old.map(|old| old.changed_files(&lock)).unwrap_or_default();
         ensure!(
             changed.is_empty(),
-            "released files have changed since they were locked:\n  {}\nif you trust them, add -Prefresh-dependencies",
+            "released files have changed since they were locked:\n  {}\nif you trust them, \
+             add -Prefresh-dependencies",
             changed.join("\n  ")
         );
         if file.exists() || lock != Lock::default() {

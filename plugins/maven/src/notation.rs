@@ -233,7 +233,8 @@ impl Catalogs {
             });
         }
         bail!(
-            "`{name}.{alias}` has no colon, so it names a catalog's entry, but {} has neither gradle/{file} nor {file}",
+            "`{name}.{alias}` has no colon, so it names a catalog's entry, but {} has \
+             neither gradle/{file} nor {file}",
             root_dir.display()
         )
     }

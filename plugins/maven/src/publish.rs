@@ -225,7 +225,8 @@ fn coordinates(
 ) -> Result<Coordinates> {
     let unnamed = || {
         format!(
-            "to be published or named in a POM, project {path} needs a `group` and a `version` in [project]"
+            "to be published or named in a POM, project {path} needs a `group` and a \
+             `version` in [project]"
         )
     };
     let (group, version) = group.zip(version).with_context(unnamed)?;
@@ -242,7 +243,10 @@ impl Action for Publish {
         let repository = target.open(task.project_dir())?;
         let offers = handover::load_each::<Offer>(&self.offers)?;
         let find = |name: &String| {
-            offers.iter().find(|offer| offer.name == *name).with_context(|| format!("[publish] names the variant `{name}`, which is not built or not among its `variants`"))
+            let found = offers.iter().find(|offer| offer.name == *name);
+            found.with_context(|| {
+                format!("[publish] names `{name}`, which is not a variant to publish")
+            })
         };
         self.variants
             .get()?

@@ -3,10 +3,10 @@
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
-use tenon_maven_resolver::{Graph, Lock, Resolver};
+use tenon_maven_resolver::{Graph, Resolver};
 use tenon_plugin_api::prelude::*;
 
-use crate::class_path::{ClassPath, load_all, lock_file};
+use crate::class_path::{ClassPath, load_all, read_lock};
 use crate::notation::Catalogs;
 use crate::repositories::Access;
 
@@ -73,11 +73,7 @@ impl Action for Report {
             &each.usage
         })?;
 
-        let (access, lock_file) = (self.access.get()?, lock_file(task.project_dir()));
-        let lock = lock_file
-            .exists()
-            .then(|| Lock::read(&lock_file))
-            .transpose()?;
+        let (access, lock) = (self.access.get()?, read_lock(task.project_dir())?);
         // Class paths that read the same are printed once, under all of their names.
         let mut sections: Vec<(Vec<String>, String)> = Vec::new();
         let mut problems = BTreeSet::new();

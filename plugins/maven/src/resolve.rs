@@ -1,13 +1,13 @@
 //! Provides each class path's libraries, through a task that is planned only if there are any.
 
 use std::path::PathBuf;
-use std::time::{Duration, SystemTime};
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use tenon_jvm_keys::Usage;
-use tenon_maven_resolver::{Graph, Lock, Resolver};
+use tenon_maven_resolver::{Client, Graph, Resolver};
 use tenon_plugin_api::prelude::*;
 
-use crate::class_path::{ClassPath, Resolution, has_libraries, lock_file, usage_name};
+use crate::class_path::{ClassPath, Resolution, has_libraries, lock_file, read_lock, usage_name};
 use crate::handover;
 use crate::notation::Catalogs;
 use crate::repositories::Access;
@@ -31,6 +31,9 @@ struct Resolve {
 #[derive(Data)]
 struct Resolved {
     files: Vec<PathBuf>,
+    /// The state of each file. Downloads are not named to the host, which would take them for
+    /// inputs that changed while the task ran.
+    stamps: Vec<String>,
     /// When the oldest server answer that can change was given, in milliseconds since 1970.
     answered_at: Option<i64>,
 }
@@ -88,9 +91,9 @@ fn provide(
         task.should_run_after("lockDependencies")?;
         task.up_to_date_when(move |_| {
             // A result that cannot be read has changed, which the host sees for itself.
-            Ok(offline
-                || handover::load::<Resolved>(&result)
-                    .map_or(true, |last| last.is_younger_than(max_age)))
+            Ok(handover::load::<Resolved>(&result).map_or(true, |last| {
+                last.stamps == stamps(&last.files) && (offline || last.is_younger_than(max_age))
+            }))
         })?;
         Ok(())
     })?;
@@ -107,11 +110,22 @@ fn provide(
     variant.artifacts().provide(usage.libraries(), libraries)
 }
 
+fn stamps(files: &[PathBuf]) -> Vec<String> {
+    let stamp = |file: &PathBuf| {
+        let metadata = file.metadata().ok()?;
+        let modified = metadata.modified().ok()?.duration_since(UNIX_EPOCH).ok()?;
+        Some(format!("{} {}", metadata.len(), modified.as_nanos()))
+    };
+    files
+        .iter()
+        .map(|file| stamp(file).unwrap_or_default())
+        .collect()
+}
+
 impl Resolved {
     fn is_younger_than(&self, max_age: Duration) -> bool {
         self.answered_at.is_none_or(|millis| {
-            let at =
-                SystemTime::UNIX_EPOCH.checked_add(Duration::from_millis(millis.unsigned_abs()));
+            let at = UNIX_EPOCH.checked_add(Duration::from_millis(millis.unsigned_abs()));
             at.and_then(|at| at.elapsed().ok())
                 .is_some_and(|age| age < max_age)
         })
@@ -120,38 +134,58 @@ impl Resolved {
 
 impl Action for Resolve {
     fn run(&self, task: &TaskContext) -> Result<()> {
-        let (class_path, access) = (self.class_path.get()?, self.access.get()?);
-        let lock_file = lock_file(task.project_dir());
         let mut catalogs = Catalogs::default();
-        let resolved = access.connect(task, |client| {
-            let mut resolve = || {
-                let lock = lock_file.exists().then(|| Lock::read(&lock_file)).transpose()?;
-                let resolver = Resolver::new(client, access.repositories()?);
-                let graph = resolver.resolve(&class_path.request(&mut catalogs, lock.as_ref())?)?;
-                let libraries = resolver.libraries(&graph)?;
-                if let Some(lock) = lock {
-                    let differences = lock.differences(&class_path.name(), &graph, &libraries)?;
-                    ensure!(
-                        differences.is_empty(),
-                        "the {} class path departs from {}:\n  {}\nif that is intended, run `tenon lockDependencies`",
-                        class_path.name(),
-                        lock_file.display(),
-                        differences.join("\n  ")
-                    );
-                }
-                warn_of_idle_stand_ins(task, &class_path, &graph);
-                Ok(libraries.into_iter().map(|library| library.path).collect::<Vec<_>>())
-            };
-            let files = resolve();
-            // Also after a failure, so that a continuous build knows what could mend it.
-            let seen = client.observations();
-            task.discover(seen.files.iter().chain(&seen.listings).chain(catalogs.paths()).chain([&lock_file]))?;
-            let since_1970 = |at: SystemTime| at.duration_since(SystemTime::UNIX_EPOCH).unwrap_or_default();
-            let answered_at = seen.oldest_changing_answer.map(|at| since_1970(at).as_millis().try_into());
-            Ok(Resolved { files: files?, answered_at: answered_at.transpose()? })
+        let (files, seen) = self.access.get()?.connect(task, |client| {
+            Ok((
+                self.libraries(task, client, &mut catalogs),
+                client.observations(),
+            ))
         })?;
-        task.discover(&resolved.files)?;
+        // Also after a failure, so that a continuous build knows what could mend it.
+        let lock_file = lock_file(task.project_dir());
+        let read = seen.files.iter().chain(&seen.listings);
+        task.discover(read.chain(catalogs.paths()).chain([&lock_file]))?;
+
+        let files = files?;
+        let millis = |at: SystemTime| {
+            at.duration_since(UNIX_EPOCH)
+                .unwrap_or_default()
+                .as_millis()
+                .try_into()
+        };
+        let resolved = Resolved {
+            stamps: stamps(&files),
+            files,
+            answered_at: seen.oldest_changing_answer.map(millis).transpose()?,
+        };
         handover::save(&self.result.get()?, resolved)
+    }
+}
+
+impl Resolve {
+    fn libraries(
+        &self,
+        task: &TaskContext,
+        client: &Client,
+        catalogs: &mut Catalogs,
+    ) -> Result<Vec<PathBuf>> {
+        let (class_path, lock) = (self.class_path.get()?, read_lock(task.project_dir())?);
+        let resolver = Resolver::new(client, self.access.get()?.repositories()?);
+        let graph = resolver.resolve(&class_path.request(catalogs, lock.as_ref())?)?;
+        let libraries = resolver.libraries(&graph)?;
+        if let Some(lock) = lock {
+            let differences = lock.differences(&class_path.name(), &graph, &libraries)?;
+            ensure!(
+                differences.is_empty(),
+                "the {} class path departs from {}:\n  {}\n\
+                 if that is intended, run `tenon lockDependencies`",
+                class_path.name(),
+                lock_file(task.project_dir()).display(),
+                differences.join("\n  ")
+            );
+        }
+        warn_of_idle_stand_ins(task, &class_path, &graph);
+        Ok(libraries.into_iter().map(|library| library.path).collect())
     }
 }
 
@@ -159,7 +193,8 @@ fn warn_of_idle_stand_ins(task: &TaskContext, class_path: &ClassPath, graph: &Gr
     for id in graph.modules() {
         if let Some(project) = class_path.stand_ins.get(&id.module.to_string()) {
             task.warn(format_args!(
-                "{id} comes from a repository, because only libraries ask for it; to use project {project} instead, declare it in [dependencies]"
+                "{id} comes from a repository, because only libraries ask for it; to use \
+                 project {project} instead, declare it in [dependencies]"
             ));
         }
     }

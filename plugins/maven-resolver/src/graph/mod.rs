@@ -165,7 +165,8 @@ impl<'a> Resolver<'a> {
             choices = next;
         }
         Err(Error::Unresolvable(format!(
-            "the dependencies of {} are more than {MAX_ROUNDS} levels deep, or their versions never settle",
+            "the dependencies of {} are more than {MAX_ROUNDS} levels deep, or their \
+             versions never settle",
             request.root
         )))
     }
@@ -254,7 +255,8 @@ impl Graph {
                 let (other, other_id) = *providers.entry(capability).or_insert((&component.id, id));
                 if other.module != component.id.module && !self.leads_to(other_id, id) {
                     problems.push(format!(
-                        "{other} and {} both provide {capability}; exclude one of them\n  needed by: {}\n  needed by: {}",
+                        "{other} and {} both provide {capability}; exclude one of them\n  \
+                         needed by: {}\n  needed by: {}",
                         component.id,
                         report::path_to(&self.nodes, other_id),
                         report::path_to(&self.nodes, id),

@@ -1,0 +1,94 @@
+//! `tenon init` beside a `pom.xml`.
+
+use tenon_testkit::TestProject;
+
+use super::stock;
+use crate::java::share_worker;
+
+const PARENT: &str =
+    "<groupId>org.acme</groupId><artifactId>shop</artifactId><version>1.0</version>";
+
+#[test]
+fn a_multi_module_build_is_converted_and_runs() {
+    let project = TestProject::new();
+    share_worker(&project);
+    stock(&project, "json:1");
+    project.write(
+        "pom.xml",
+        format!(
+            "<project>{PARENT}<packaging>pom</packaging><modules><module>core</module><module>app</module></modules>
+            <properties><maven.compiler.release>11</maven.compiler.release></properties>
+            <repositories><repository><id>central</id><url>file://${{project.basedir}}/repo</url></repository></repositories>
+            <dependencyManagement><dependencies><dependency><groupId>g</groupId><artifactId>json</artifactId><version>1</version></dependency></dependencies></dependencyManagement>
+            <distributionManagement><repository><url>file:../out</url></repository></distributionManagement>
+            <licenses><license><name>MIT</name></license></licenses><url>https://shop.example</url>
+            <build><plugins><plugin><artifactId>jacoco-maven-plugin</artifactId></plugin></plugins></build></project>"
+        ),
+    );
+    project.write(
+        "core/pom.xml",
+        format!(
+            "<project><parent>{PARENT}</parent><artifactId>shop-core</artifactId>
+            <dependencies><dependency><groupId>g</groupId><artifactId>json</artifactId></dependency></dependencies>
+            <build><sourceDirectory>code</sourceDirectory><resources><resource><directory>data</directory><includes><include>*.txt</include></includes></resource></resources></build></project>"
+        ),
+    );
+    project.write(
+        "app/pom.xml",
+        format!(
+            "<project><parent>{PARENT}</parent><artifactId>app</artifactId>
+            <dependencies><dependency><groupId>org.acme</groupId><artifactId>shop-core</artifactId><version>${{project.version}}</version></dependency></dependencies>
+            <build><plugins><plugin><artifactId>maven-jar-plugin</artifactId><configuration><archive><manifest><mainClass>App</mainClass></manifest></archive></configuration></plugin>
+            <plugin><artifactId>maven-compiler-plugin</artifactId><configuration><parameters>true</parameters><encoding>ISO-8859-1</encoding></configuration></plugin></plugins></build></project>"
+        ),
+    );
+    project.write("core/data/open.txt", "").write(
+        "core/code/Core.java",
+        "public class Core { public static boolean open() { return Core.class.getResource(\"/open.txt\") != null; } }",
+    );
+    project.write(
+        "app/src/main/java/App.java",
+        "public class App { public static void main(String[] a) { System.out.println(\"open: \" + Core.open()); } }",
+    );
+
+    project
+        .succeeds("init -Pmaven.central=nowhere")
+        .assert_output("pom.xml: the plugin jacoco-maven-plugin");
+    assert!(
+        project.read("tenon.toml").contains("urls = [\"repo\"]"),
+        "{}",
+        project.read("tenon.toml")
+    );
+    project
+        .succeeds("-Pmaven.central=nowhere :app:run publish")
+        .assert_stdout("open: true");
+    let pom = project.read("out/org/acme/shop-core/1.0/shop-core-1.0.pom");
+    assert!(
+        pom.contains("<name>MIT</name>") && pom.contains("<artifactId>json</artifactId>"),
+        "{pom}"
+    );
+}
+
+#[test]
+fn no_file_is_replaced_and_a_broken_pom_leaves_nothing_behind() {
+    let project = TestProject::new();
+    project.write("pom.xml", "<project>\n<modules>");
+    let broken = project.run("init -Pmaven.central=nowhere");
+    assert_ne!(broken.code(), Some(0));
+    broken.assert_stderr("pom.xml:2");
+
+    project.write(
+        "pom.xml",
+        format!("<project>{PARENT}<modules><module>a</module></modules></project>"),
+    );
+    project.write(
+        "a/pom.xml",
+        format!("<project><parent>{PARENT}</parent><artifactId>a</artifactId></project>"),
+    );
+    project.write("a/tenon.toml", "# mine");
+    project
+        .run("init -Pmaven.central=nowhere")
+        .assert_stderr("a/tenon.toml exists already");
+    assert!(!project.exists("tenon.toml"));
+    assert_eq!(project.read("a/tenon.toml"), "# mine");
+}
