@@ -129,7 +129,8 @@ impl Element {
     }
 }
 
-/// Decodes by byte-order mark, then by declaration. Old POMs often claim UTF-8 and hold Latin-1.
+/// Decodes by byte-order mark, then by declaration. Old POMs often claim UTF-8 and hold Latin-1,
+/// or some of each.
 pub(crate) fn decode(bytes: &[u8]) -> Cow<'_, str> {
     let encoding = match bytes {
         [b'<', 0, ..] => UTF_16LE,
@@ -139,7 +140,13 @@ pub(crate) fn decode(bytes: &[u8]) -> Cow<'_, str> {
     };
     match encoding.decode(bytes) {
         (_, used, true) if used == UTF_8 && Encoding::for_bom(bytes).is_none() => {
-            WINDOWS_1252.decode(bytes).0
+            let parts = bytes.utf8_chunks().flat_map(|chunk| {
+                [
+                    chunk.valid().into(),
+                    WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0,
+                ]
+            });
+            parts.collect::<String>().into()
         }
         (text, ..) => text,
     }

@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 
 use tenon_jvm_keys::Usage;
 use tenon_maven_resolver::{
-    self as resolver, Consumer, Declared, Environment, Lock, ModuleId, Request,
+    self as resolver, Consumer, Declared, Dependency, Environment, Graph, Lock, ModuleId, Request,
+    Resolver,
 };
 use tenon_plugin_api::prelude::*;
 use tenon_plugin_api::{ProjectNode, Value};
@@ -18,6 +19,18 @@ use crate::substitution::{StandIns, stand_ins};
 
 const LOCK_FILE: &str = "tenon.lock";
 const DESCRIPTION: Artifact<RegularFile> = Artifact::new("declared-dependencies");
+
+/// Where tests have the first module, they get the same version of the second, as they do in Maven.
+const JUNIT_COMPANIONS: [(&str, &str); 2] = [
+    (
+        "org.junit.jupiter:junit-jupiter-api",
+        "org.junit.jupiter:junit-jupiter-engine",
+    ),
+    (
+        "org.junit.platform:junit-platform-engine",
+        "org.junit.platform:junit-platform-launcher",
+    ),
+];
 
 /// Rules for all of a project's class paths.
 #[derive(Extension)]
@@ -190,7 +203,36 @@ impl ClassPath {
         paths
     }
 
-    pub fn request(&self, catalogs: &mut Catalogs, lock: Option<&Lock>) -> Result<Request> {
+    pub fn resolve(
+        &self,
+        resolver: &Resolver,
+        catalogs: &mut Catalogs,
+        lock: Option<&Lock>,
+    ) -> Result<Graph> {
+        let mut request = self.request(catalogs, lock)?;
+        let mut graph = resolver.resolve(&request)?;
+        if self.usage != usage_name(Usage::TestRuntime) {
+            return Ok(graph);
+        }
+        for (present, needed) in JUNIT_COMPANIONS {
+            let version = |module: &str| {
+                let found = graph
+                    .modules()
+                    .into_iter()
+                    .find(|id| id.module.to_string() == module);
+                found.map(|id| id.version.clone())
+            };
+            if let (Some(version), None) = (version(present), version(needed)) {
+                let mut companion: Dependency = format!("{needed}:{version}").parse()?;
+                companion.reason = Some(format!("tests that use {present} cannot run without it"));
+                request.declared.push(companion.into());
+                graph = resolver.resolve(&request)?;
+            }
+        }
+        Ok(graph)
+    }
+
+    fn request(&self, catalogs: &mut Catalogs, lock: Option<&Lock>) -> Result<Request> {
         let (own, others) = self
             .projects
             .split_first()
@@ -310,12 +352,7 @@ pub fn declarations(
             }
             Result::<()>::Ok(())
         };
-        add().with_context(|| {
-            format!(
-                "in the `{}` dependencies of project {}",
-                declared.bucket, node.path
-            )
-        })?;
+        add().with_context(|| format!("in project {} under `{}`", node.path, declared.bucket))?;
     }
     let stand_in = |each: &Declared| match each {
         Declared::Module(each) if each.role == resolver::Role::Library => {

@@ -58,7 +58,7 @@ impl Action for WriteLock {
                 Catalogs::default(),
             );
             for class_path in load_all(&self.declared)? {
-                let graph = resolver.resolve(&class_path.request(&mut catalogs, old.as_ref())?)?;
+                let graph = class_path.resolve(&resolver, &mut catalogs, old.as_ref())?;
                 lock.record(&class_path.name(), &graph, &resolver.libraries(&graph)?)?;
             }
             Ok(())

@@ -114,7 +114,7 @@ impl Entry {
             .iter()
             .find(|(key, _)| !known.clone().any(|each| each == key))
         {
-            let forms = "expected a table such as { module = \"group:name:version\", exclude = [\"group:name\"] }";
+            let forms = "expected a table such as { module = \"g:name:1.0\", force = true }";
             bail!(
                 "unknown key `{key}`; {}",
                 suggestion(key, known).unwrap_or(forms.to_owned())
@@ -175,7 +175,8 @@ impl Named {
                 })
             }
             _ => bail!(
-                "{text:?} is not a dependency; write \"group:name:version\", \":project\", \"libs.alias\" or \"path/to.jar\""
+                "{text:?} is not a dependency; write \"group:name:version\", \":project\", \
+                 \"libs.alias\" or \"path/to.jar\""
             ),
         }
     }

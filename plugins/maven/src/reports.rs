@@ -83,7 +83,7 @@ impl Action for Report {
                 Catalogs::default(),
             );
             for class_path in &class_paths {
-                let graph = resolver.resolve(&class_path.request(&mut catalogs, lock.as_ref())?)?;
+                let graph = class_path.resolve(&resolver, &mut catalogs, lock.as_ref())?;
                 problems.extend(graph.check().err().map(|problem| problem.to_string()));
                 let text = query
                     .as_ref()

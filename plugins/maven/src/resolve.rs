@@ -171,7 +171,7 @@ impl Resolve {
     ) -> Result<Vec<PathBuf>> {
         let (class_path, lock) = (self.class_path.get()?, read_lock(task.project_dir())?);
         let resolver = Resolver::new(client, self.access.get()?.repositories()?);
-        let graph = resolver.resolve(&class_path.request(catalogs, lock.as_ref())?)?;
+        let graph = class_path.resolve(&resolver, catalogs, lock.as_ref())?;
         let libraries = resolver.libraries(&graph)?;
         if let Some(lock) = lock {
             let differences = lock.differences(&class_path.name(), &graph, &libraries)?;

@@ -80,14 +80,13 @@ fn junit5_runs_each_variants_tests_beside_junit4() {
         }"#,
     );
     project.write("src/testDebug/resources/data", "");
+    let without_launcher = "resolution.exclude = ['*:junit-platform-launcher']\n";
+    let project_file = project.read("tenon.toml");
+    project.write("tenon.toml", format!("{without_launcher}{project_file}"));
     project
         .fails("testDebug")
         .assert_stderr("junit-platform-launcher");
-    project.edit(
-        "tenon.toml",
-        "[variants]",
-        "test-runtime-only = ['org.junit.platform:junit-platform-launcher:debian']\n[variants]",
-    );
+    project.write("tenon.toml", project_file);
     project
         .fails("test --continue")
         .assert_task_output(":testDebug", "3 tests: 3 passed")

@@ -32,6 +32,22 @@ fn each_bucket_reaches_its_own_class_paths_across_projects() {
 }
 
 #[test]
+#[ignore = "needs Debian's junit5"]
+fn junit_5_tests_get_their_engine_and_launcher() {
+    let project = consumer(
+        "",
+        "test-implementation = ['org.junit.jupiter:junit-jupiter-api:debian']",
+    );
+    project.edit("tenon.toml", "'repo'", "'file:///usr/share/maven-repo'");
+    let runtime = libraries(&project, "test-runtime-libraries");
+    assert!(
+        runtime.contains("jupiter-engine") && runtime.contains("platform-launcher"),
+        "{runtime}"
+    );
+    assert!(!libraries(&project, "test-compile-libraries").contains("engine"));
+}
+
+#[test]
 fn flavors_and_build_types_have_their_own_libraries() {
     let project = consumer(
         "pay:1\ntrace:1",

@@ -119,14 +119,16 @@ impl Conversion {
 
 /// Those of all modules, because Tenon asks only the repositories of the project that it resolves.
 fn repository_urls(reactor: &Reactor, central: &str) -> Vec<String> {
-    let (mut urls, mut has_central) = (Vec::new(), false);
+    let (mut urls, mut seen, mut has_central) = (Vec::new(), BTreeSet::new(), false);
     for Module { pom, .. } in &reactor.modules {
         for repository in pom
             .sections()
             .flat_map(|section| section.list("repositories"))
         {
             has_central |= repository.text_at("id") == Some(CENTRAL);
-            let url = repository.text_at("url").map(|url| pom.interpolate(url));
+            // An inherited `${project.basedir}` is meant to be the folder of the POM that has it.
+            let written = repository.text_at("url").filter(|url| seen.insert(*url));
+            let url = written.map(|url| pom.interpolate(url));
             urls.extend(url.filter(|url| !urls.contains(url)));
         }
     }

@@ -37,6 +37,11 @@ fn a_pom_means_the_same_in_any_encoding() {
             .flat_map(u16::to_le_bytes)
             .collect(),
     );
+    let (before, after) = pom("UTF-8")
+        .split_once("co<")
+        .map(|(a, b)| (a.to_owned(), b.to_owned()))
+        .unwrap();
+    forms.push([before.as_bytes(), b"\xf8<", after.as_bytes()].concat());
     for form in forms {
         repo.file("a:1", ".pom", form).resolves("a:1", "a-1 café-1");
     }
