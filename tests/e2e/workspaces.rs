@@ -217,7 +217,7 @@ fn an_included_workspace_keeps_its_own_paths_and_properties() {
 fn an_included_workspace_lends_its_plugins_and_artifacts() {
     let note = "[artifacts.note]\nkind = 'file'\n";
     let main = TestProject::with(&format!(
-        "[workspace]\nincludes = ['../kit']\n[plugins]\ngit-version = '*'\n{note}\
+        "[workspace]\nincludes = ['../kit']\n[plugins]\njava = '*'\ngit-version = '*'\n{note}\
          [dependencies]\nuses = [':kit']\n[tasks.show]\ncommand = ['cat', '${{dependencies.note}}']"
     ));
     let make = "[tasks.make]\ntype = 'write'\ncreates = 'note'\ntext = 'kit'\nto = '${output}'";
