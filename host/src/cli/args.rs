@@ -3,7 +3,7 @@
 use clap::{Parser, Subcommand};
 
 use super::options::Options;
-use super::{artifact, cache, graph, init, plugin, properties, tasks, variants};
+use super::{artifact, cache, graph, init, plugin, properties, tasks, variants, why};
 
 /// A native build host with Gradle's plugin model.
 #[derive(Debug, Parser)]
@@ -41,6 +41,8 @@ pub(super) enum Command {
     Init(init::Args),
     /// Show a project's properties, and where each value came from
     Properties(properties::Args),
+    /// Say what a build would run and why, without running it
+    Why(why::Args),
     /// Inspect or prune the local build cache
     Cache(cache::Args),
     /// Start, install, remove or list plugins

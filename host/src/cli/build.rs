@@ -183,7 +183,7 @@ pub(super) fn execute_options(invocation: &Invocation) -> Result<execute::Option
         sandbox: sandbox
             .transpose()
             .map_err(|error| Error::new(error.to_string()))?,
-        watch: false,
+        watch: options.continuous,
     })
 }
 

@@ -7,6 +7,7 @@ mod cache;
 mod completions;
 mod graph;
 mod init;
+mod continuous;
 mod invocation;
 mod logging;
 mod options;
@@ -18,6 +19,7 @@ mod request;
 mod task_words;
 mod tasks;
 mod variants;
+mod why;
 
 use std::time::Instant;
 
@@ -68,6 +70,9 @@ fn dispatch(session: &Session, command: Option<Command>, tasks: Vec<TaskArg>) ->
                 "`--json` is for reports such as `tenon tasks`, not builds",
             ));
         }
+        if session.options.continuous {
+            return continuous::run(session, tasks);
+        }
         return Ok(build::run(&session.open(tasks)?));
     };
     match command {
@@ -78,6 +83,7 @@ fn dispatch(session: &Session, command: Option<Command>, tasks: Vec<TaskArg>) ->
         Command::Graph(args) => graph::run(session, args)?,
         Command::Projects => projects::run(&session.open(tasks)?)?,
         Command::Properties(args) => properties::run(&session.open(tasks)?, &args)?,
+        Command::Why(args) => why::run(session, args)?,
         Command::Cache(args) => cache::run(session, &args)?,
         Command::Plugin(command) => plugin::run(session, &command)?,
         Command::Completions { shell } => {

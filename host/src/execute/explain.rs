@@ -60,8 +60,14 @@ pub struct LastRun {
     pub reasons: Vec<Reason>,
 }
 
-/// One explanation for each task of the plan. It needs no lock.
-pub fn explain(plan: &Plan, history: &History, options: &Options) -> Vec<Explanation> {
+/// One explanation for each task of the plan. It needs no lock. `settled` is told of each task
+/// whose outputs would stay as they are, so that later tasks' parameters may read them.
+pub fn explain(
+    plan: &Plan,
+    history: &History,
+    options: &Options,
+    settled: impl Fn(TaskId),
+) -> Vec<Explanation> {
     let (events, interrupt) = (Events::default(), Interrupt::default());
     let engine = Engine::new(plan, history, options, &events, &interrupt);
     let mut explanations: Vec<Explanation> = Vec::with_capacity(plan.tasks.len());
@@ -83,6 +89,9 @@ pub fn explain(plan: &Plan, history: &History, options: &Options) -> Vec<Explana
             after,
             last_run,
         });
+        if !explanations[index].may_change_files() {
+            settled(TaskId(index as u32));
+        }
     }
     explanations
 }

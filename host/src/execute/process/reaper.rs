@@ -38,9 +38,10 @@ pub struct Watched<'a> {
 impl Reaper {
     pub fn start(state_dir: &Path) -> io::Result<Self> {
         let mut options = File::options();
-        let options = options.read(true).write(true).create(true).truncate(true);
+        let options = options.read(true).write(true).create(true).truncate(false);
         let list = options.open(state_dir.join(PROCESS_LIST))?;
         list.try_lock()?;
+        list.set_len(0)?;
         let shell = Command::new("/bin/sh")
             .args(["-c", SCRIPT, "tenon-reaper"])
             .env_clear()

@@ -102,7 +102,8 @@ impl Walk<'_> {
                         self.input_subdir(&path, link, is_included, scope)?;
                     }
                 }
-                _ if !is_included => {}
+                // In a worktree or a submodule, `.git` is a file that names the checkout.
+                _ if !is_included || path.ends_with(".git") => {}
                 Some(metadata) => drop(self.push_file(&path, &metadata, link, 0o100)?),
                 None => drop(self.push_plain(&path, FileKind::Nothing, link)),
             }
