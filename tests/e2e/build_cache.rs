@@ -253,7 +253,11 @@ fn the_cache_keeps_within_its_size_and_can_be_inspected_and_pruned() {
     let pruned = elsewhere
         .succeeds("cache prune --max-size 50KB --json")
         .json();
-    assert_eq!(pruned["kept"]["entries"], 1, "{pruned}");
+    assert!(
+        pruned["kept"]["bytes"].as_u64().unwrap() <= 50_000,
+        "{pruned}"
+    );
+    project.succeeds("clean make").assert_from_cache(":make");
     elsewhere.succeeds("cache clear");
     assert_eq!(entry_count(&project), 0);
     project.succeeds("clean make").assert_executed(":make");

@@ -2,7 +2,7 @@
 
 use tenon_testkit::{Running, TestProject};
 
-use crate::incremental::tracking_project;
+use crate::incremental::{edit_plugin, tracking_project};
 
 const JOIN: &str = r#"
 [tasks.join]
@@ -80,10 +80,7 @@ fn it_follows_plugins_and_discovered_inputs() {
     project.write("part.h", "two");
     rest(&mut watch, 2);
     assert_eq!(project.read("build/polled.txt"), "two");
-    project.append(
-        format!("plugins/{}", project.files("plugins")[0]),
-        "more bytes",
-    );
+    edit_plugin(&project, |library| library.extend(b"more bytes"));
     watch.wait_for_output("the code of plugin `test.tracking`", 1);
     watch.interrupt();
 }

@@ -12,7 +12,15 @@ pub fn tracking_project(tasks: &str) -> TestProject {
     project
 }
 
-pub fn set_mode(project: &TestProject, path: &str, mode: u32) {
+/// Changes the bytes of the `test.tracking` plugin's library.
+pub fn edit_plugin(project: &TestProject, edit: impl FnOnce(&mut Vec<u8>)) {
+    let path = format!("plugins/{}", project.files("plugins")[0]);
+    let mut library = project.read_bytes(&path);
+    edit(&mut library);
+    project.write(path, library);
+}
+
+fn set_mode(project: &TestProject, path: &str, mode: u32) {
     fs::set_permissions(project.path(path), Permissions::from_mode(mode)).unwrap();
 }
 
@@ -175,8 +183,9 @@ fn a_program_that_an_action_runs_counts_without_being_declared() {
 fn the_plugins_code_counts() {
     let project = tracking_project("");
     project.write("list.txt", "").succeeds("poll");
-    let library = format!("plugins/{}", project.files("plugins")[0]);
-    project.append(&library, "bytes that the loader ignores");
+    edit_plugin(&project, |library| {
+        library.extend(b"bytes that the loader ignores")
+    });
     assert_reruns(
         &project,
         ":poll",

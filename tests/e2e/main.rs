@@ -8,28 +8,28 @@
 )]
 
 mod base_tasks;
+mod build_cache;
 mod class_plugins;
 mod console;
+mod continuous;
 mod encodings;
+mod incremental;
 mod java;
 mod maven;
 mod model;
+mod outputs;
 mod plugins;
+mod processes;
 mod properties;
+mod random_builds;
+mod recovery;
 mod release_plugins;
 mod reports;
 mod release_plugins;
 mod remote;
 mod release_plugins;
 mod sample;
-mod build_cache;
-mod continuous;
-mod incremental;
-mod outputs;
-mod processes;
-mod random_builds;
-mod recovery;
 mod sandbox;
 mod testkit;
-mod workspaces;
 mod why;
+mod workspaces;

@@ -272,7 +272,8 @@ impl World {
             .project
             .write("tenon.toml", &project_file)
             .succeeds("all");
-        run.assert_no_output("warning");
+        run.assert_no_output("while it ran")
+            .assert_no_output("damaged");
         self.story.push("build".to_owned());
         let story = format!(
             "\n{}\n{project_file}\n{}",

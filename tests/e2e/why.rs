@@ -3,7 +3,7 @@
 use serde_json::json;
 use tenon_testkit::TestProject;
 
-use crate::incremental::tracking_project;
+use crate::incremental::{edit_plugin, tracking_project};
 
 fn built_chain() -> TestProject {
     let project = TestProject::with(
@@ -82,14 +82,11 @@ fn it_speaks_json_and_suggests_names() {
 fn it_names_the_plugins_old_and_new_version() {
     let project = tracking_project("");
     project.write("list.txt", "").succeeds("poll");
-    let library = format!("plugins/{}", project.files("plugins")[0]);
-    let mut bytes = project.read_bytes(&library);
-    let version = b"version=1.0.0";
-    let at = bytes
-        .windows(version.len())
-        .position(|text| text == version)
-        .unwrap();
-    bytes[at..at + version.len()].copy_from_slice(b"version=1.1.0");
-    let why = project.write(library, bytes).succeeds("why poll");
+    edit_plugin(&project, |library| {
+        let (old, new) = (b"version=1.0.0", b"version=1.1.0");
+        let at = memchr::memmem::find(library, old).unwrap();
+        library[at..at + new.len()].copy_from_slice(new);
+    });
+    let why = project.succeeds("why poll");
     why.assert_stdout("plugin `test.tracking` changed from 1.0.0 to 1.1.0");
 }

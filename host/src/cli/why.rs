@@ -26,7 +26,9 @@ pub(super) fn run(session: &Session, args: Args) -> Result<()> {
         options: Vec::new(),
     };
     let invocation = session.open(args.tasks.into_iter().map(task).collect())?;
-    build::inspect(&invocation, |build| show(&invocation, &plan_named(&invocation, build)?))
+    build::inspect(&invocation, |build| {
+        show(&invocation, &plan_named(&invocation, build)?)
+    })
 }
 
 /// Shows the named tasks, after those of their dependencies that have something to do.
