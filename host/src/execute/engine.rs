@@ -50,8 +50,8 @@ impl<'a> Engine<'a> {
         let layout = Layout::new(plan, &options.root_dir, &options.user_home);
         // In tenths of a millisecond, of which a chain may add up to days.
         let cost = |task: TaskId| {
-            let last = history.last(&plan[task].path);
-            let micros = last.map_or(UNKNOWN_COST, |last| last.duration.as_micros());
+            let last = history.duration(&plan[task].path);
+            let micros = last.map_or(UNKNOWN_COST, |last| last.as_micros());
             u32::try_from(micros / 100).unwrap_or(u32::MAX)
         };
         Engine {

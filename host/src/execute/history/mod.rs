@@ -19,6 +19,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::Duration;
 
 pub use record::{Record, Status};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
@@ -38,6 +39,12 @@ const FRAME_HEAD: usize = 8;
 /// Less waste than this is not worth a rewrite.
 const WASTE_IGNORED: usize = 64 << 10;
 
+/// Where a record is. The scheduler asks for every duration, which this saves it the visits for.
+struct Place {
+    body: Range<usize>,
+    duration: Duration,
+}
+
 /// A workspace's state. Load it while holding the `BuildLock`, unless it is only to be read.
 #[derive(Default)]
 pub struct History {
@@ -45,7 +52,7 @@ pub struct History {
     /// The file, as far as it is sound.
     bytes: Vec<u8>,
     /// Each task's latest record, by the hash of its path.
-    records: FxHashMap<u64, Range<usize>>,
+    records: FxHashMap<u64, Place>,
     pub(super) hashes: Hashes,
     /// What was wrong with the file, unless it was only cut short or of another version.
     damage: Option<String>,
@@ -74,7 +81,7 @@ impl History {
     }
 
     fn index(&mut self, mut bytes: Vec<u8>) {
-        self.records.reserve(bytes.len() / 1024);
+        self.records.reserve(bytes.len() / 512);
         let mut end = HEADER.len();
         while let Some((checksum, frame)) = frame_at(&bytes[end..]) {
             if crc32fast::hash(frame) != checksum {
@@ -84,8 +91,11 @@ impl History {
             let next = end + FRAME_HEAD + frame.len();
             match frame {
                 [TASK, body @ ..] => {
-                    let task = Reader(body).run().unwrap_or_default();
-                    self.records.insert(key_of(task), next - body.len()..next);
+                    let Some(Record { task, duration, .. }) = Record::decode(body) else {
+                        break;
+                    };
+                    let body = next - body.len()..next;
+                    self.records.insert(key_of(task), Place { body, duration });
                 }
                 [HASHES, body @ ..] => self.hashes.load(body),
                 _ => break,
@@ -98,8 +108,13 @@ impl History {
 
     /// A task's last run before this build.
     pub(super) fn last(&self, task: &str) -> Option<Record<'_>> {
-        let range = self.records.get(&key_of(task.as_bytes()))?;
+        let range = &self.records.get(&key_of(task.as_bytes()))?.body;
         Record::decode(&self.bytes[range.clone()]).filter(|last| last.task == task.as_bytes())
+    }
+
+    /// How long a task's actions last took.
+    pub(super) fn duration(&self, task: &str) -> Option<Duration> {
+        Some(self.records.get(&key_of(task.as_bytes()))?.duration)
     }
 
     /// Adds a record, in one write. A failure is reported by [`History::close`].
@@ -170,14 +185,15 @@ impl History {
         let records: usize = self
             .records
             .values()
-            .map(|body| FRAME_HEAD + 1 + body.len())
+            .map(|place| FRAME_HEAD + 1 + place.body.len())
             .sum();
         let needed = records + self.hashes.loaded_size();
         size > needed + needed / 4 + WASTE_IGNORED
     }
 
     fn compact(&self) -> io::Result<()> {
-        let mut bodies: Vec<&Range<usize>> = self.records.values().collect();
+        let mut bodies: Vec<&Range<usize>> =
+            self.records.values().map(|place| &place.body).collect();
         bodies.sort_unstable_by_key(|body| body.start);
         let mut bytes = HEADER.to_vec();
         let mut used = FxHashSet::default();
@@ -238,7 +254,7 @@ fn digests_in(record: &Record<'_>) -> Vec<Digest> {
 
 #[cfg(test)]
 mod tests {
-    use std::time::{Duration, UNIX_EPOCH};
+    use std::time::UNIX_EPOCH;
 
     use super::*;
 

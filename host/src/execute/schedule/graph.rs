@@ -11,6 +11,9 @@ use std::collections::BinaryHeap;
 
 use crate::events::{Outcome, TaskId};
 
+/// The cost below which it hardly matters when a task starts: 50 ms.
+const SMALL_COST: u32 = 500;
+
 /// A task's edges. `depends_on` and `runs_after` lead only to earlier tasks.
 #[derive(Clone, Copy)]
 pub struct Edges<'a> {
@@ -41,6 +44,7 @@ struct Node {
     dependency_worked: bool,
     /// Higher goes first.
     rank: u32,
+    is_small: bool,
 }
 
 /// A task that may start.
@@ -59,6 +63,9 @@ pub struct Graph {
     later: Vec<(TaskId, bool)>,
     first_later: Vec<usize>,
     ready: BinaryHeap<(u32, Reverse<TaskId>)>,
+    /// A small task that follows one with nothing to do. It goes next: the two tend to share their
+    /// project and their files, and a build with nothing to do is bound by the processor's caches.
+    follow_up: Option<TaskId>,
     running: usize,
     left: usize,
     keep_going: bool,
@@ -66,7 +73,7 @@ pub struct Graph {
 }
 
 impl Graph {
-    /// With `costs`, the task at the head of the costliest chain goes first. Without, and among
+    /// With `costs`, in tenths of a millisecond, the task at the head of the costliest chain goes first. Without, and among
     /// equals, the earlier one does.
     pub fn new<'a>(edges: &[Edges<'a>], costs: Option<&[u32]>, keep_going: bool) -> Self {
         let before = |task: &Edges<'a>| {
@@ -93,6 +100,7 @@ impl Graph {
             is_blocked: false,
             dependency_worked: false,
             rank: 0,
+            is_small: false,
         };
         let mut nodes: Vec<Node> = edges.iter().map(node).collect();
         let mut later = vec![(TaskId(0), false); total];
@@ -101,6 +109,7 @@ impl Graph {
                 .rank
                 .saturating_add(costs.map_or(0, |costs| costs[index]));
             nodes[index].rank = rank;
+            nodes[index].is_small = costs.is_some_and(|costs| costs[index] < SMALL_COST);
             for (earlier, depends) in before(task) {
                 first_later[earlier] -= 1;
                 later[first_later[earlier]] = (TaskId(index as u32), depends);
@@ -113,6 +122,7 @@ impl Graph {
             later,
             first_later,
             ready: BinaryHeap::new(),
+            follow_up: None,
             running: 0,
             keep_going,
             has_stopped: false,
@@ -123,7 +133,7 @@ impl Graph {
 
     /// Whether a task is known to be ready.
     pub fn has_ready(&self) -> bool {
-        !self.ready.is_empty()
+        !self.ready.is_empty() || self.follow_up.is_some()
     }
 
     /// After [`Graph::start`] gave nothing: whether it will never give anything again.
@@ -134,7 +144,8 @@ impl Graph {
     /// Takes the next task that may start.
     pub fn start(&mut self, edges: &[Edges<'_>]) -> Option<Start> {
         loop {
-            let Some((_, Reverse(task))) = self.ready.pop() else {
+            let follow_up = self.follow_up.take();
+            let Some(task) = follow_up.or_else(|| self.ready.pop().map(|(_, task)| task.0)) else {
                 if self.running == 0 && self.left > 0 && self.settle_dormant(edges) {
                     continue;
                 }
@@ -192,7 +203,12 @@ impl Graph {
             node.waiting_for -= 1;
             node.is_blocked |= depends && matches!(outcome, None | Some(Outcome::Failed));
             node.dependency_worked |= depends && outcome == Some(Outcome::Executed);
-            self.offer(next);
+            let may_follow = node.is_small && node.waiting_for == 0 && node.stage == Stage::Wanted;
+            if may_follow && outcome == Some(Outcome::UpToDate) && self.follow_up.is_none() {
+                self.follow_up = Some(next);
+            } else {
+                self.offer(next);
+            }
         }
     }
 
@@ -258,7 +274,8 @@ mod tests {
     use super::*;
 
     /// Runs tasks that are named by one letter, in plan order, on one worker. After the name come
-    /// `?` (not required), `!` (fails), `<x` (depends on), `~x` (runs after) and `>x` (finalized by).
+    /// `?` (not required), `!` (fails), `=` (is up to date),
+    /// `<x` (depends on), `~x` (runs after) and `>x` (finalized by).
     fn order(plan: &str, costs: Option<&[u32]>, keep_going: bool) -> String {
         let words: Vec<&str> = plan.split(' ').collect();
         let targets = |word: &str, sign| -> Vec<TaskId> {
@@ -293,14 +310,12 @@ mod tests {
         while let Some(Start { task, .. }) = graph.start(&edges) {
             let word = words[task.index()];
             ran.push_str(&word[..1]);
-            graph.finish(
-                task,
-                if word.contains('!') {
-                    Outcome::Failed
-                } else {
-                    Outcome::Executed
-                },
-            );
+            let outcome = match word {
+                _ if word.contains('!') => Outcome::Failed,
+                _ if word.contains('=') => Outcome::UpToDate,
+                _ => Outcome::Executed,
+            };
+            graph.finish(task, outcome);
         }
         assert_eq!(graph.left, 0, "{plan} left tasks undecided");
         ran
@@ -328,6 +343,13 @@ mod tests {
     fn the_head_of_the_costliest_chain_goes_first() {
         assert_eq!(order("a b c<b", None, false), "abc");
         assert_eq!(order("a b c<b", Some(&[5, 1, 9]), false), "bca");
+    }
+
+    #[test]
+    fn only_a_small_task_jumps_the_queue_after_one_with_nothing_to_do() {
+        assert_eq!(order("a= b c<a", Some(&[900, 800, 1]), false), "acb");
+        assert_eq!(order("a= b c<a", Some(&[900, 800, 700]), false), "abc");
+        assert_eq!(order("a b c<a", Some(&[900, 800, 1]), false), "abc");
     }
 
     #[test]
