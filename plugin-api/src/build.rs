@@ -95,6 +95,11 @@ impl Build {
         self.info.sandboxed
     }
 
+    /// Whether the build cache is on. A plugin's own store of earlier results should follow it.
+    pub fn uses_cache(&self) -> bool {
+        !self.info.cache_off
+    }
+
     /// The projects of this project's workspace. Listing them configures none.
     pub fn projects(&self) -> Result<Vec<Project>> {
         projects(false)

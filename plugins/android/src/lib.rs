@@ -1,0 +1,23 @@
+//! The plugins `android.application` and `android.library`.
+//!
+//! `wiring` registers the types of `tasks` for each variant. They drive the SDK's own tools, with
+//! the plain library code of the other modules. Configuring a project needs no SDK.
+
+#![forbid(unsafe_code)]
+
+mod code;
+mod debug_key;
+mod files;
+mod keys;
+mod manifest;
+mod packaging;
+mod properties;
+mod resources;
+mod sdk;
+mod settings;
+mod store;
+mod tasks;
+mod wiring;
+
+pub use wiring::application::APPLY as APPLICATION;
+pub use wiring::library::APPLY as LIBRARY;

@@ -1,0 +1,199 @@
+//! Dexes an application with D8, one library at a time.
+//!
+//! Each unit's dex is kept in the store under a key of all that D8 looks at for it. So an edit
+//! dexes one unit again, and the result equals that of a clean build.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+
+use tenon_jvm::jar::{self, Entries};
+use tenon_jvm::tool::ToolCall;
+use tenon_jvm::toolchain::{Tools, WorkerSettings};
+use tenon_plugin_api::prelude::*;
+use tenon_plugin_api::tracing;
+
+use super::existing;
+use crate::code::unit::{self, Unit};
+use crate::files;
+use crate::store::{Key, Store};
+
+/// From this API level, D8 leaves default methods alone and needs no class path.
+const HAS_DEFAULT_METHODS: u32 = 24;
+/// From this API level, Android loads any number of dex files by itself.
+const HAS_MULTIDEX: u32 = 21;
+const DEX: &str = "dex.zip";
+/// The classes that D8 generates once for a whole application, such as the base class of records.
+const GLOBALS: &str = "globals.zip";
+
+/// Turns classes into dex files with D8.
+#[derive(Task)]
+#[task(cacheable)]
+pub struct Dex {
+    /// Folders and jars.
+    #[relocatable]
+    pub classes: InputFiles,
+    /// Those of them that are not built here, and so seldom change.
+    #[relocatable]
+    pub external: InputFiles,
+    pub min_sdk: Property<u32>,
+    pub debuggable: Property<bool>,
+    #[relocatable]
+    pub d8: InputFile,
+    #[relocatable]
+    pub platform: InputFile,
+    #[relocatable]
+    pub jdk: InputFile,
+    #[internal]
+    pub worker: Property<WorkerSettings>,
+    #[internal]
+    pub store: Property<PathBuf>,
+    pub output: OutputDir,
+}
+
+/// One unit as dex that D8 can merge.
+struct Dexed {
+    key: Key,
+    is_external: bool,
+    archives: Entries,
+}
+
+struct D8<'a> {
+    task: &'a TaskContext,
+    tools: Tools<'a>,
+    jar: PathBuf,
+    /// The arguments of every call.
+    common: Vec<String>,
+}
+
+impl Action for Dex {
+    fn run(&self, task: &TaskContext) -> Result<()> {
+        let (min_sdk, debuggable, platform) = (
+            self.min_sdk.get()?,
+            self.debuggable.get()?,
+            self.platform.get()?,
+        );
+        let mode = if debuggable { "--debug" } else { "--release" };
+        let common = [
+            mode,
+            "--min-api",
+            &min_sdk.to_string(),
+            "--lib",
+            &files::text(&platform)?,
+        ]
+        .map(String::from);
+        let d8 = D8 {
+            task,
+            tools: Tools::new(task, &self.jdk, &self.worker)?,
+            jar: self.d8.get()?,
+            common: common.into(),
+        };
+        let options = Key::of([mode.as_bytes(), &min_sdk.to_le_bytes()]);
+        let setup = Key::of([Key::of_file(&d8.jar)?, Key::of_file(&platform)?, options]);
+
+        let store = Store::new(self.store.get_optional()?);
+        let units = Unit::read_all(
+            task,
+            &existing(&self.classes)?,
+            &self.external.get()?.roots(),
+            &store,
+        )?;
+        let work: Vec<_> = units.iter().zip(unit::reachable(&units)?).collect();
+        let dexed = task.parallel(&work, |(unit, reached)| {
+            let seen: Vec<_> = reached
+                .iter()
+                .filter(|_| min_sdk < HAS_DEFAULT_METHODS)
+                .map(|&it| &units[it])
+                .collect();
+            let key = Key::of(
+                [setup, unit.content]
+                    .into_iter()
+                    .chain(seen.iter().map(|it| it.signatures)),
+            );
+            Ok(Dexed {
+                key,
+                is_external: unit.is_external(),
+                archives: store.get("dex", key, || d8.dex(unit, &seen))?,
+            })
+        })?;
+
+        // While developing, external libraries get dex files of their own, which an edit leaves alone.
+        let apart = debuggable && min_sdk >= HAS_MULTIDEX;
+        let (external, rest): (Vec<_>, Vec<_>) =
+            dexed.iter().partition(|it| apart && it.is_external);
+        let groups: Vec<_> = [rest, external]
+            .into_iter()
+            .filter(|group| !group.is_empty())
+            .collect();
+        let merged = task.parallel(&groups, |group| {
+            store.get("merged", Key::of(group.iter().map(|it| it.key)), || {
+                d8.merge(group)
+            })
+        })?;
+        let output = self.output.get()?;
+        for (number, dex) in (1..).zip(merged.iter().flat_map(Entries::values)) {
+            let name = if number == 1 {
+                "classes.dex".into()
+            } else {
+                format!("classes{number}.dex")
+            };
+            files::write(&output.join(name), dex)?;
+        }
+        Ok(())
+    }
+}
+
+impl D8<'_> {
+    fn dex(&self, unit: &Unit, class_path: &[&Unit]) -> Result<Entries> {
+        tracing::info!("dexing {}", unit.root.display());
+        let scratch = tempfile::tempdir_in(self.task.scratch_dir()?)?;
+        // D8 names this file in its messages.
+        let input = scratch
+            .path()
+            .join(files::name(&unit.root))
+            .with_added_extension("jar");
+        let output = scratch.path().join("output");
+        unit.write_jar(&input)?;
+        files::create_dir(&output)?;
+        let mut args = vec!["--intermediate".to_owned(), files::text(&input)?];
+        args.extend(["--output".into(), files::text(&output.join(DEX))?]);
+        args.extend([
+            "--globals-output".into(),
+            files::text(&output.join(GLOBALS))?,
+        ]);
+        for root in class_path
+            .iter()
+            .map(|it| &it.root)
+            .collect::<BTreeSet<_>>()
+        {
+            args.extend(["--classpath".into(), files::text(root)?]);
+        }
+        self.call(args, &output)
+            .with_context(|| format!("cannot dex {}", unit.root.display()))
+    }
+
+    fn merge(&self, group: &[&Dexed]) -> Result<Entries> {
+        let scratch = tempfile::tempdir_in(self.task.scratch_dir()?)?;
+        let output = scratch.path().join("output");
+        files::create_dir(&output)?;
+        let mut args = vec!["--output".to_owned(), files::text(&output)?];
+        for (index, dexed) in group.iter().enumerate() {
+            for (name, content) in &dexed.archives {
+                let path = scratch.path().join(format!("{index}-{name}"));
+                files::write(&path, content)?;
+                args.extend((name == GLOBALS).then(|| "--globals".into()));
+                args.push(files::text(&path)?);
+            }
+        }
+        self.call(args, &output)
+    }
+
+    fn call(&self, args: Vec<String>, output: &Path) -> Result<Entries> {
+        let call = ToolCall::main(
+            vec![self.jar.clone()],
+            "com.android.tools.r8.D8",
+            [self.common.clone(), args].concat(),
+        );
+        self.tools.run(&call)?;
+        Ok(jar::read(output)?)
+    }
+}

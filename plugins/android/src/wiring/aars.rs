@@ -1,0 +1,88 @@
+//! The libraries from repositories, with each AAR among them standing for its unpacked parts.
+
+use std::path::{Path, PathBuf};
+
+use tenon_jvm_keys::Usage;
+use tenon_plugin_api::prelude::*;
+
+use crate::packaging::aar;
+use crate::tasks::aar::UnpackAars;
+
+type Paths = Provider<Vec<PathBuf>>;
+
+/// The libraries of some usages, and the task that unpacks their AARs.
+pub struct Aars {
+    variant: Variant,
+    /// Every AAR once, and the folder that they are unpacked in.
+    unpacked: Provider<(Vec<PathBuf>, PathBuf)>,
+}
+
+impl Aars {
+    /// Registers the task `template`, which unpacks into `folder`.
+    pub fn new(
+        variant: &Variant,
+        template: &str,
+        usages: [Usage; 2],
+        compile_sdk: &Provider<u32>,
+        folder: PathBuf,
+    ) -> Result<Self> {
+        let [first, second] = usages.map(|usage| variant.artifacts().get_all(usage.libraries()));
+        let aars = first.plus(second).map(|libraries| {
+            let mut aars = Vec::new();
+            for library in libraries {
+                if aar::is_aar(&library) && !aars.contains(&library) {
+                    aars.push(library);
+                }
+            }
+            Ok(aars)
+        });
+        let task = UnpackAars {
+            aars: (&aars).into(),
+            compile_sdk: compile_sdk.into(),
+            output: folder.into(),
+        };
+        let unpacked = aars.and(&variant.register(template, task)?.output);
+        Ok(Self {
+            variant: variant.clone(),
+            unpacked,
+        })
+    }
+
+    /// The class path of a usage's libraries.
+    pub fn jars(&self, usage: Usage) -> Paths {
+        self.expand(usage, |library, folder| {
+            folder.map_or_else(|| Ok(vec![library.to_owned()]), aar::jars)
+        })
+    }
+
+    /// The file or folder `name` of each AAR that has one.
+    pub fn parts(&self, usage: Usage, name: &'static str) -> Paths {
+        self.expand(usage, move |_, folder| {
+            Ok(folder
+                .map(|it| it.join(name))
+                .filter(|it| it.exists())
+                .into_iter()
+                .collect())
+        })
+    }
+
+    fn expand(
+        &self,
+        usage: Usage,
+        paths: impl Fn(&Path, Option<&Path>) -> Result<Vec<PathBuf>> + Send + Sync + 'static,
+    ) -> Paths {
+        let libraries = self.variant.artifacts().get_all(usage.libraries());
+        libraries.zip(&self.unpacked, move |libraries, (aars, parent)| {
+            let folders = aar::locate(&aars, &parent);
+            let mut all = Vec::new();
+            for library in &libraries {
+                let folder = folders
+                    .iter()
+                    .find(|(aar, _)| aar == library)
+                    .map(|(_, folder)| folder.as_path());
+                all.extend(paths(library, folder)?);
+            }
+            Ok(all)
+        })
+    }
+}

@@ -1,0 +1,128 @@
+//! The plugin `android.library`. Projects that use a library take its parts one by one, so its AAR
+//! is built only for others.
+
+use tenon_jvm::tasks::PackFiles;
+use tenon_jvm_keys::{AAR, JAR, MANIFEST, OUTPUTS, Usage};
+use tenon_plugin_api::prelude::*;
+
+use super::shared::{self, Paths, Target};
+use crate::keys::{ASSETS, CONSUMER_RULES, LIBRARY_MANIFEST, LIBRARY_RESOURCES, LIBRARY_SYMBOLS};
+use crate::packaging::aar;
+use crate::tasks::aar::{DescribeAar, PackageAar};
+use crate::tasks::content::MergeContent;
+use crate::tasks::manifest::MergeManifest;
+use crate::tasks::symbols::ListSymbols;
+
+/// Builds an Android library: an AAR for each variant.
+#[plugin(id = "android.library")]
+pub fn apply(project: &Project) -> Result<()> {
+    shared::declare(project, ["java", "android.application"], wire)?;
+    for definition in [
+        AAR.define("The library's archive."),
+        JAR.define("The library's classes and Java resources."),
+        CONSUMER_RULES.define("Rule files for R8 in the applications that use the library."),
+        LIBRARY_MANIFEST
+            .define("The final manifest, for applications to merge.")
+            .allow_only([]),
+        LIBRARY_RESOURCES
+            .define("The compiled resources, for applications to link.")
+            .allow_only([]),
+        LIBRARY_SYMBOLS
+            .define("The package and the fields of the class R.")
+            .allow_only([]),
+    ] {
+        project.add_artifact(definition)?;
+    }
+    Ok(())
+}
+
+fn wire(target: &Target) -> Result<()> {
+    let Target {
+        variant,
+        artifacts,
+        module,
+        settings,
+        ..
+    } = target;
+    if settings.common.application_id.get_optional()?.is_some() {
+        return Err(settings
+            .common
+            .application_id
+            .error("a library has no application ID; set it in the application"));
+    }
+    if settings.minify.get()? {
+        return Err(settings
+            .minify
+            .error("Tenon does not minify libraries; set `minify` in the application"));
+    }
+    target.manifest(MergeManifest::default())?;
+    artifacts.provide(LIBRARY_MANIFEST, artifacts.get(MANIFEST))?;
+    artifacts.provide(CONSUMER_RULES, &settings.consumer_rule_files)?;
+    target.assets(Paths::of(Vec::new()))?;
+
+    let (res, compiled) = target.resources()?;
+    artifacts.provide(LIBRARY_RESOURCES, &compiled)?;
+    let symbols = ListSymbols {
+        folders: (&res).into(),
+        namespace: (&target.android.namespace).into(),
+        root: target.root(),
+        table: target.intermediate(aar::TABLE).into(),
+    };
+    let table = variant
+        .register("list{Variant}Symbols", symbols)?
+        .table
+        .provider();
+    artifacts.provide(LIBRARY_SYMBOLS, &table)?;
+
+    let tables =
+        table
+            .to_list()
+            .plus(target.of_libraries(Usage::Compile, LIBRARY_SYMBOLS, aar::TABLE));
+    target.java(
+        &target.r_classes("generate{Variant}R", "r", tables)?,
+        Paths::of(Vec::new()),
+    )?;
+    module.extract_api()?;
+    let jar = PackFiles {
+        files: module.classes_and_resources().into(),
+        jar: target
+            .intermediate(&format!("{}.jar", variant.project().name()))
+            .into(),
+    };
+    artifacts.provide_from(JAR, &variant.register("jar{Variant}", jar)?.jar)?;
+    module.sources_jar(module.build_path(format!("libs/{}-sources.jar", target.base_name())))?;
+
+    let package = PackageAar {
+        manifest: artifacts.get(MANIFEST).into(),
+        jar: artifacts.get(JAR).into(),
+        res: res.into(),
+        table: table.into(),
+        assets: artifacts.get_all(ASSETS).into(),
+        native: (&target.content(MergeContent::default())?.native).into(),
+        consumer_rules: artifacts.get_all(CONSUMER_RULES).into(),
+        root: target.root(),
+        ..PackageAar::default()
+    };
+    let package = variant.register("package{Variant}Aar", package)?;
+    // An AAR holds resources as sources, but a mistake in one should show here and not in its users' builds.
+    package.depends_on(compiled)?;
+    artifacts.provide_from(AAR, &package.aar)?;
+    artifacts.locate(
+        AAR,
+        module.build_path(format!("outputs/aar/{}.aar", target.base_name())),
+    )?;
+
+    let describe = DescribeAar {
+        aar: artifacts.get(AAR).into(),
+        namespace: (&target.android.namespace).into(),
+        variant: variant.name().into(),
+        version_name: settings.common.full_version_name().into(),
+        version_code: (&settings.common.version_code).into(),
+        ..DescribeAar::default()
+    };
+    artifacts.provide_from(
+        OUTPUTS,
+        &variant.register("describe{Variant}Aar", describe)?.output,
+    )?;
+    target.lifecycle("assemble", "Builds the AAR", artifacts.get(AAR))
+}

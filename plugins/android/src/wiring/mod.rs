@@ -1,0 +1,9 @@
+//! Registers tasks and connects them through artifacts. Nothing here reads a file until a task
+//! needs the answer.
+
+mod aars;
+pub mod application;
+mod key;
+pub mod library;
+mod sdk_tools;
+mod shared;

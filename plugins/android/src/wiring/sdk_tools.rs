@@ -1,0 +1,57 @@
+//! The parts of the SDK as lazy values, so that only a task which uses one can miss it.
+
+use std::path::PathBuf;
+
+use tenon_plugin_api::prelude::*;
+
+use crate::sdk::{Hints, Sdk};
+use crate::settings::Android;
+
+#[derive(Clone)]
+pub struct SdkTools {
+    pub platform: Provider<PathBuf>,
+    pub aapt2: Provider<PathBuf>,
+    pub zipalign: Provider<PathBuf>,
+    /// It holds R8 too.
+    pub d8: Provider<PathBuf>,
+    pub apksigner: Provider<PathBuf>,
+    pub bundletool: Provider<PathBuf>,
+    pub adb: Provider<PathBuf>,
+}
+
+impl SdkTools {
+    pub fn new(project: &Project, android: &Android) -> Self {
+        let part = |find: fn(&Sdk, &Android) -> Result<PathBuf>| {
+            let (local_properties, android) =
+                (project.root_dir().join("local.properties"), android.clone());
+            Provider::from_fn(move || {
+                let hints = Hints {
+                    local_properties: local_properties.clone(),
+                    android_home: Provider::env("ANDROID_HOME").get_optional()?,
+                    android_sdk_root: Provider::env("ANDROID_SDK_ROOT").get_optional()?,
+                };
+                find(&Sdk::find(hints)?, &android)
+            })
+        };
+        Self {
+            platform: part(|sdk, android| sdk.platform(android.compile_sdk.get()?)),
+            aapt2: part(|sdk, android| build_tool(sdk, android, "aapt2")),
+            zipalign: part(|sdk, android| build_tool(sdk, android, "zipalign")),
+            d8: part(|sdk, android| build_tool(sdk, android, "lib/d8.jar")),
+            apksigner: part(|sdk, android| build_tool(sdk, android, "lib/apksigner.jar")),
+            bundletool: android.bundletool.or_else(part(|sdk, _| sdk.bundletool())),
+            adb: part(|sdk, _| sdk.adb()),
+        }
+    }
+}
+
+fn build_tool(sdk: &Sdk, android: &Android, name: &str) -> Result<PathBuf> {
+    let folder = sdk.build_tools(android.build_tools.get_optional()?.as_deref())?;
+    let tool = folder.join(name);
+    ensure!(
+        tool.is_file(),
+        "{} has no {name}; install these build tools again with sdkmanager",
+        folder.display()
+    );
+    Ok(tool)
+}
