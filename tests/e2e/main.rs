@@ -28,6 +28,7 @@ mod remote;
 mod reports;
 mod sample;
 mod sandbox;
+mod android;
 mod testkit;
 mod why;
 mod workspaces;

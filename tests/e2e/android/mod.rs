@@ -1,0 +1,86 @@
+//! Android applications and libraries, judged by the SDK's own tools. Starting a JVM is slow, so
+//! each test is one long story of few builds.
+
+mod libraries;
+mod sample;
+mod without_sdk;
+
+use std::ffi::OsStr;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use tenon_testkit::{Args, Tenon, TestProject};
+
+fn sdk() -> PathBuf {
+    std::env::var_os("ANDROID_HOME")
+        .expect("ANDROID_HOME names the SDK that .ci/install/android.sh lays out")
+        .into()
+}
+
+/// A run that never sees the user's own debug key.
+fn tenon(project: &TestProject, args: impl Args) -> Tenon {
+    project
+        .tenon(args)
+        .env("ANDROID_USER_HOME", project.home().join("no-studio"))
+}
+
+/// A manifest with this content.
+fn manifest(content: &str) -> String {
+    format!(
+        "<manifest xmlns:android='http://schemas.android.com/apk/res/android'\n\
+         xmlns:tools='http://schemas.android.com/tools'>\n{content}\n</manifest>"
+    )
+}
+
+/// Runs a program that must succeed, and gives its standard output.
+#[track_caller]
+fn output_of(program: impl AsRef<OsStr>, args: &str, last: impl AsRef<OsStr>) -> String {
+    let mut command = Command::new(program);
+    let ended = command
+        .args(args.split_whitespace())
+        .arg(last)
+        .output()
+        .unwrap();
+    assert!(
+        ended.status.success(),
+        "{command:?}: {}",
+        String::from_utf8_lossy(&ended.stderr)
+    );
+    String::from_utf8_lossy(&ended.stdout).into_owned()
+}
+
+#[track_caller]
+fn build_tool(name: &str, args: &str, file: &Path) -> String {
+    output_of(sdk().join("build-tools/34.0.0").join(name), args, file)
+}
+
+/// The text of an archive's entry.
+#[track_caller]
+fn entry(archive: &Path, name: &str) -> String {
+    let ended = Command::new("unzip")
+        .arg("-p")
+        .arg(archive)
+        .arg(name)
+        .output()
+        .unwrap();
+    assert!(ended.status.success(), "{archive:?} has no {name}");
+    String::from_utf8_lossy(&ended.stdout).into_owned()
+}
+
+fn entry_names(archive: &Path) -> String {
+    output_of("unzip", "-Z1", archive)
+}
+
+#[track_caller]
+fn assert_holds(text: &str, present: &[&str], absent: &[&str]) {
+    let missing: Vec<_> = present
+        .iter()
+        .filter(|part| !text.contains(**part))
+        .collect();
+    let unwanted: Vec<_> = absent.iter().filter(|part| text.contains(**part)).collect();
+    let start: String = text.chars().take(6000).collect();
+    assert!(
+        missing.is_empty() && unwanted.is_empty(),
+        "missing {missing:?}, unwanted {unwanted:?}, in:\n{start}"
+    );
+}
