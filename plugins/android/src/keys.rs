@@ -15,6 +15,8 @@ pub const MAPPING: Artifact<RegularFile> = Artifact::new("mapping");
 
 /// A library's final manifest. `manifest` would also collect those of plain Java projects.
 pub const LIBRARY_MANIFEST: Artifact<RegularFile> = Artifact::new("library-manifest");
+/// Where the attributes of a library's manifest were written.
+pub const MANIFEST_ORIGINS: Artifact<RegularFile> = Artifact::new("library-manifest-origins");
 /// A library's resources as aapt2 compiled them.
 pub const LIBRARY_RESOURCES: Artifact<Dir> = Artifact::new("library-resources");
 /// A library's package and the fields of its class `R`.

@@ -10,6 +10,7 @@ mod debug_key;
 mod files;
 mod keys;
 mod manifest;
+mod origins;
 mod packaging;
 mod properties;
 mod resources;

@@ -42,7 +42,7 @@ fn a_manifest_conflict_names_both_places_and_the_marker_that_settles_it() {
     tenon(&project, "processFreeCnDebugManifest")
         .fails()
         .assert_output("app/src/main/AndroidManifest.xml:3")
-        .assert_output("lib/")
+        .assert_output("lib/src/main/AndroidManifest.xml:3")
         .assert_output("tools:replace=\"android:name\"");
 
     project.edit(

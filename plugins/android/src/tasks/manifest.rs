@@ -8,6 +8,7 @@ use tenon_plugin_api::prelude::*;
 
 use super::existing;
 use crate::files;
+use crate::origins::Origins;
 
 /// From this API level, Android loads native libraries straight from the APK.
 const LOADS_LIBRARIES_IN_PLACE: u32 = 23;
@@ -19,6 +20,8 @@ pub struct MergeManifest {
     pub own: InputFiles,
     /// The libraries' manifests, in the same order.
     pub libraries: InputFiles,
+    /// What the library projects wrote as `origins`.
+    pub library_origins: InputFiles,
     pub namespace: Property<String>,
     /// Unset for a library.
     pub application_id: Property<String>,
@@ -33,6 +36,8 @@ pub struct MergeManifest {
     #[internal]
     pub root: Property<PathBuf>,
     pub merged: OutputFile,
+    /// For a library: where each attribute was written.
+    pub origins: OutputFile,
 }
 
 impl Action for MergeManifest {
@@ -69,9 +74,17 @@ impl Action for MergeManifest {
             placeholders: self.placeholders.get()?,
             target,
         };
-        files::write(
-            &self.merged.get()?,
-            merge(&settings, &own, &read(&self.libraries)?)?.to_xml(),
-        )
+        let (mut libraries, origins) = (
+            read(&self.libraries)?,
+            Origins::read(&existing(&self.library_origins)?)?,
+        );
+        for library in &mut libraries {
+            origins.restore(&mut library.root);
+        }
+        let mut merged = merge(&settings, &own, &libraries)?;
+        if let Some(path) = self.origins.get_optional()? {
+            Origins::of(&mut merged).write(&path)?;
+        }
+        files::write(&self.merged.get()?, merged.to_xml())
     }
 }

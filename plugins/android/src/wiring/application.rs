@@ -9,7 +9,7 @@ use super::key::Key;
 use super::shared::{self, Paths, Target};
 use crate::keys::{
     ASSETS, BUNDLE, CONSUMER_RULES, JNI_LIBS, LIBRARY_MANIFEST, LIBRARY_RESOURCES, LIBRARY_SYMBOLS,
-    MAPPING,
+    MANIFEST_ORIGINS, MAPPING,
 };
 use crate::manifest::Facts;
 use crate::packaging::aar;
@@ -56,6 +56,9 @@ fn wire(target: &Target) -> Result<()> {
     target.manifest(MergeManifest {
         libraries: target
             .of_libraries(Usage::Runtime, LIBRARY_MANIFEST, aar::MANIFEST)
+            .into(),
+        library_origins: artifacts
+            .collect(MANIFEST_ORIGINS, Usage::Runtime.scope())
             .into(),
         application_id: settings.checked_application_id().into(),
         version_code: settings.checked_version_code().into(),

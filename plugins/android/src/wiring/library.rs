@@ -6,7 +6,9 @@ use tenon_jvm_keys::{AAR, JAR, MANIFEST, OUTPUTS, Usage};
 use tenon_plugin_api::prelude::*;
 
 use super::shared::{self, Paths, Target};
-use crate::keys::{ASSETS, CONSUMER_RULES, LIBRARY_MANIFEST, LIBRARY_RESOURCES, LIBRARY_SYMBOLS};
+use crate::keys::{
+    ASSETS, CONSUMER_RULES, LIBRARY_MANIFEST, LIBRARY_RESOURCES, LIBRARY_SYMBOLS, MANIFEST_ORIGINS,
+};
 use crate::packaging::aar;
 use crate::tasks::aar::{DescribeAar, PackageAar};
 use crate::tasks::content::MergeContent;
@@ -23,6 +25,9 @@ pub fn apply(project: &Project) -> Result<()> {
         CONSUMER_RULES.define("Rule files for R8 in the applications that use the library."),
         LIBRARY_MANIFEST
             .define("The final manifest, for applications to merge.")
+            .allow_only([]),
+        MANIFEST_ORIGINS
+            .define("Where the manifest's attributes were written.")
             .allow_only([]),
         LIBRARY_RESOURCES
             .define("The compiled resources, for applications to link.")
@@ -55,7 +60,12 @@ fn wire(target: &Target) -> Result<()> {
             .minify
             .error("Tenon does not minify libraries; set `minify` in the application"));
     }
-    target.manifest(MergeManifest::default())?;
+    let origins = target.intermediate("manifest-origins.json").into();
+    let manifest = target.manifest(MergeManifest {
+        origins,
+        ..MergeManifest::default()
+    })?;
+    artifacts.provide_from(MANIFEST_ORIGINS, &manifest.origins)?;
     artifacts.provide(LIBRARY_MANIFEST, artifacts.get(MANIFEST))?;
     artifacts.provide(CONSUMER_RULES, &settings.consumer_rule_files)?;
     target.assets(Paths::of(Vec::new()))?;

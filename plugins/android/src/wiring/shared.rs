@@ -171,8 +171,8 @@ impl Target {
             .plus(self.aars.parts(usage, part))
     }
 
-    /// Registers the task that makes [`MANIFEST`]. `task` holds what only an application has.
-    pub fn manifest(&self, task: MergeManifest) -> Result<()> {
+    /// Registers the task that makes [`MANIFEST`]. `task` holds what only one kind of project has.
+    pub fn manifest(&self, task: MergeManifest) -> Result<TaskHandle<MergeManifest>> {
         let task = MergeManifest {
             own: self.variant.source_dirs(aar::MANIFEST).into(),
             namespace: (&self.android.namespace).into(),
@@ -182,7 +182,8 @@ impl Target {
             ..task
         };
         let task = self.variant.register("process{Variant}Manifest", task)?;
-        self.artifacts.provide_from(MANIFEST, &task.merged)
+        self.artifacts.provide_from(MANIFEST, &task.merged)?;
+        Ok(task)
     }
 
     /// Compiles the project's own resources. Gives their source folders and the compiled folder.
