@@ -3,7 +3,13 @@
 use crate::loader::Bundled;
 
 pub(crate) fn plugins() -> Vec<Bundled> {
-    let linked = [tenon_base::APPLY, tenon_java::APPLY, tenon_maven::APPLY];
+    let linked = [
+        tenon_android::APPLICATION,
+        tenon_android::LIBRARY,
+        tenon_base::APPLY,
+        tenon_java::APPLY,
+        tenon_maven::APPLY,
+    ];
     linked
         .map(|plugin| Bundled {
             descriptor: plugin.descriptor,

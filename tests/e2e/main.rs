@@ -7,6 +7,7 @@
     reason = "a test's helpers report by failing the test"
 )]
 
+mod android;
 mod base_tasks;
 mod build_cache;
 mod class_plugins;
@@ -29,6 +30,9 @@ mod reports;
 mod sample;
 mod sandbox;
 mod android;
+mod plugins;
+mod release_plugins;
+mod sample;
 mod testkit;
 mod why;
 mod workspaces;

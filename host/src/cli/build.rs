@@ -50,6 +50,7 @@ pub(super) fn open(invocation: &Invocation) -> Arc<Build> {
         jobs: u32::try_from(settings.jobs).unwrap_or(u32::MAX),
         offline: settings.offline,
         sandboxed: settings.sandbox,
+        cache_off: !settings.build_cache,
     };
     Arc::new(Build::new(
         Arc::clone(workspace),
