@@ -385,8 +385,13 @@ public final class Worker {
             return bytes.toByteArray();
         }
 
-        /** Turns each invokevirtual of the constant at offset `method` into an invokestatic. */
+        /** Makes each call of the constant at offset `method`, and each handle to it, a static one. */
         private void makeCallsStatic(int poolEnd, int method) {
+            for (int at : constants) {
+                if (at != 0 && file.get(at) == 15 && constants[file.getChar(at + 2)] == method) {
+                    file.put(at + 1, (byte) 6);
+                }
+            }
             file.position(poolEnd + 6);
             skip(2 * file.getChar());
             for (int fieldsThenMethods = 0; fieldsThenMethods < 2; fieldsThenMethods++) {
