@@ -8,13 +8,16 @@ use tenon_plugin_api::prelude::*;
 
 use crate::files;
 
+/// From this API level, Android loads native libraries straight from the APK.
+pub const LOADS_LIBRARIES_IN_PLACE: u32 = 23;
+
 pub struct Facts {
     pub package: String,
     pub version_code: Option<i64>,
     pub version_name: Option<String>,
     pub min_sdk: u32,
-    /// Whether the installer copies native libraries out of the APK. If not, they must be stored.
-    pub extracts_native_libraries: bool,
+    /// Whether native libraries stay uncompressed, so that Android can load them from the APK.
+    pub stores_native_libraries: bool,
 }
 
 impl Facts {
@@ -22,6 +25,9 @@ impl Facts {
         let root = files::read_xml(path, Path::new(""))?.root;
         let of_child = |child, attribute| root.child(child)?.value(&Name::android(attribute));
         let package = root.value(&Name::plain("package"));
+        let min_sdk = of_child("uses-sdk", "minSdkVersion")
+            .and_then(|it| it.parse().ok())
+            .unwrap_or(1);
         Ok(Self {
             package: package
                 .with_context(|| format!("<manifest> in {} has no package", path.display()))?
@@ -30,11 +36,9 @@ impl Facts {
                 .value(&Name::android("versionCode"))
                 .and_then(|it| it.parse().ok()),
             version_name: root.value(&Name::android("versionName")).map(Into::into),
-            min_sdk: of_child("uses-sdk", "minSdkVersion")
-                .and_then(|it| it.parse().ok())
-                .unwrap_or(1),
-            extracts_native_libraries: of_child("application", "extractNativeLibs")
-                != Some("false"),
+            min_sdk,
+            stores_native_libraries: of_child("application", "extractNativeLibs")
+                .map_or(min_sdk >= LOADS_LIBRARIES_IN_PLACE, |it| it == "false"),
         })
     }
 }

@@ -53,7 +53,7 @@ fn the_sample_builds_what_androids_tools_accept_and_rebuilds_only_what_changed()
 
     tenon(&project, BUILD_ALL)
         .args(":app:copyCnDebugOutputs")
-        .succeeds();
+        .succeeds().assert_no_output("does not match anything");
     check_debug(&project, &commit[..7]);
     check_release(&project);
     let again = tenon(&project, BUILD_ALL).succeeds();

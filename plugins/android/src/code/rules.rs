@@ -104,6 +104,19 @@ pub fn files_read_by(rule_files: &[PathBuf]) -> Vec<PathBuf> {
     found
 }
 
+/// R8's `output` without its notes about the rule files in `folder`. It notes each rule that matches
+/// nothing, which is normal for the default rules and those of libraries.
+pub fn without_notes_about(folder: &str, output: &str) -> String {
+    let (note, mut is_hidden) = (format!("Info in {folder}"), false);
+    let is_shown = |line: &&str| {
+        if ["Info", "Warning", "Error", "Compilation failed", "Exception"].iter().any(|start| line.starts_with(start)) {
+            is_hidden = line.starts_with(&note) && line.contains(".pro at line");
+        }
+        !is_hidden
+    };
+    output.split_inclusive('\n').filter(is_shown).collect()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -50,7 +50,7 @@ impl Action for PackageApk {
             Facts::read(&self.manifest.get()?)?,
         );
         let mut stored = archive::stored_endings(&self.no_compress.get()?);
-        stored.extend((!facts.extracts_native_libraries).then(|| ".so".into()));
+        stored.extend(facts.stores_native_libraries.then(|| ".so".into()));
         let parts = Parts::read(
             &self.dex.get()?,
             &self.assets.get()?,

@@ -8,10 +8,8 @@ use tenon_plugin_api::prelude::*;
 
 use super::existing;
 use crate::files;
+use crate::manifest::LOADS_LIBRARIES_IN_PLACE;
 use crate::origins::Origins;
-
-/// From this API level, Android loads native libraries straight from the APK.
-const LOADS_LIBRARIES_IN_PLACE: u32 = 23;
 
 /// Merges the manifests of the source sets and of the libraries.
 #[derive(Task)]
@@ -28,6 +26,7 @@ pub struct MergeManifest {
     pub version_code: Property<u32>,
     pub version_name: Property<String>,
     pub min_sdk: Property<u32>,
+    pub compile_sdk: Property<u32>,
     pub target_sdk: Property<u32>,
     #[default(false)]
     pub debuggable: Property<bool>,
@@ -65,7 +64,9 @@ impl Action for MergeManifest {
                 version_name: self.version_name.get_optional()?,
                 target_sdk: self.target_sdk.get_optional()?,
                 debuggable: self.debuggable.get()?,
-                extract_native_libs: min_sdk.map(|level| level < LOADS_LIBRARIES_IN_PLACE),
+                extract_native_libs: (min_sdk.min(self.compile_sdk.get_optional()?)
+                    >= Some(LOADS_LIBRARIES_IN_PLACE))
+                .then_some(false),
             }),
         };
         let settings = Settings {

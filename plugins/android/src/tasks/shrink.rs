@@ -87,7 +87,9 @@ impl Action for Shrink {
         }
         args.push(files::text(&self.java_resources.get()?)?);
         let call = ToolCall::main(vec![self.r8.get()?], "com.android.tools.r8.R8", args);
-        Tools::new(task, &self.jdk, &self.worker)?.run(&call)?;
+        let finished = Tools::new(task, &self.jdk, &self.worker)?.output(&call)?;
+        task.print(rules::without_notes_about(&files::text(&scratch)?, &finished.output));
+        ensure!(finished.success, "R8 failed; its messages are above");
 
         let is_dex = |name: &str| {
             name.starts_with("classes") && name.ends_with(".dex") && !name.contains('/')

@@ -63,6 +63,7 @@ fn wire(target: &Target) -> Result<()> {
         application_id: settings.checked_application_id().into(),
         version_code: settings.checked_version_code().into(),
         version_name: settings.common.full_version_name().into(),
+        compile_sdk: (&target.android.compile_sdk).into(),
         target_sdk: (&settings.target_sdk).into(),
         debuggable: target.debuggable.into(),
         ..MergeManifest::default()
