@@ -13,6 +13,7 @@ const PASSWORD: &str = "correct-horse";
 #[ignore = "needs an Android SDK and JUnit 4"]
 fn a_published_library_ends_up_in_a_signed_and_installed_application() {
     let library = TestProject::named("widget");
+    crate::java::share_worker(&library);
     publish_library(&library);
     let app = library.sibling("app");
     write_application(&app);

@@ -36,6 +36,7 @@ fn copy_sample(project: &TestProject) {
 #[ignore = "needs an Android SDK"]
 fn the_sample_builds_what_androids_tools_accept_and_rebuilds_only_what_changed() {
     let project = TestProject::new();
+    crate::java::share_worker(&project);
     copy_sample(&project);
     let git = |args: &str, last: &str| {
         output_of(
@@ -53,7 +54,8 @@ fn the_sample_builds_what_androids_tools_accept_and_rebuilds_only_what_changed()
 
     tenon(&project, BUILD_ALL)
         .args(":app:copyCnDebugOutputs")
-        .succeeds().assert_no_output("does not match anything");
+        .succeeds()
+        .assert_no_output("does not match anything");
     check_debug(&project, &commit[..7]);
     check_release(&project);
     let again = tenon(&project, BUILD_ALL).succeeds();

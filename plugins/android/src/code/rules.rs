@@ -109,7 +109,16 @@ pub fn files_read_by(rule_files: &[PathBuf]) -> Vec<PathBuf> {
 pub fn without_notes_about(folder: &str, output: &str) -> String {
     let (note, mut is_hidden) = (format!("Info in {folder}"), false);
     let is_shown = |line: &&str| {
-        if ["Info", "Warning", "Error", "Compilation failed", "Exception"].iter().any(|start| line.starts_with(start)) {
+        if [
+            "Info",
+            "Warning",
+            "Error",
+            "Compilation failed",
+            "Exception",
+        ]
+        .iter()
+        .any(|start| line.starts_with(start))
+        {
             is_hidden = line.starts_with(&note) && line.contains(".pro at line");
         }
         !is_hidden

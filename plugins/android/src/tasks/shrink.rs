@@ -88,7 +88,10 @@ impl Action for Shrink {
         args.push(files::text(&self.java_resources.get()?)?);
         let call = ToolCall::main(vec![self.r8.get()?], "com.android.tools.r8.R8", args);
         let finished = Tools::new(task, &self.jdk, &self.worker)?.output(&call)?;
-        task.print(rules::without_notes_about(&files::text(&scratch)?, &finished.output));
+        task.print(rules::without_notes_about(
+            &files::text(&scratch)?,
+            &finished.output,
+        ));
         ensure!(finished.success, "R8 failed; its messages are above");
 
         let is_dex = |name: &str| {
