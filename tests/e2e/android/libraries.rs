@@ -141,7 +141,8 @@ fn build_application(project: &TestProject) {
     let wrong = with_key(project, "assemble --continue", "battery-staple").fails();
     wrong
         .assert_output("check the key's alias and passwords")
-        .assert_no_output("battery-staple");
+        .assert_no_output("battery-staple")
+        .assert_no_output("\tat ");
     wrong
         .assert_output("`-printseeds seeds.txt` in")
         .assert_executed(":packageDebug");
@@ -178,7 +179,8 @@ fn build_application(project: &TestProject) {
         "Lcom/wix/detox/Detox;",
         "Lcom/genymotion/api/",
         "widget/Unused;",
-        "RecordTag;'",
+        // D8 generates this base class once for the whole application.
+        "Class descriptor  : 'Ljava/lang/Record;'",
     ];
     assert_holds(&build_tool("dexdump", "", &debug), &classes, &[]);
     assert_holds(

@@ -78,7 +78,7 @@ fn assert_holds(text: &str, present: &[&str], absent: &[&str]) {
         .filter(|part| !text.contains(**part))
         .collect();
     let unwanted: Vec<_> = absent.iter().filter(|part| text.contains(**part)).collect();
-    let start: String = text.chars().take(6000).collect();
+    let start: String = text.chars().take(3000).collect();
     assert!(
         missing.is_empty() && unwanted.is_empty(),
         "missing {missing:?}, unwanted {unwanted:?}, in:\n{start}"

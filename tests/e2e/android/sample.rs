@@ -53,7 +53,7 @@ fn the_sample_builds_what_androids_tools_accept_and_rebuilds_only_what_changed()
     let commit = git("rev-parse", "HEAD");
 
     tenon(&project, BUILD_ALL)
-        .args(":app:copyCnDebugOutputs")
+        .args(":app:copyExpReleaseOutputs")
         .succeeds()
         .assert_no_output("does not match anything");
     check_debug(&project, &commit[..7]);
@@ -68,9 +68,9 @@ fn the_sample_builds_what_androids_tools_accept_and_rebuilds_only_what_changed()
         [""; 0]
     );
 
-    let activity = "app/src/main/java/com/example/cards/app/CountingGreeter.java";
+    let counting = "app/src/main/java/com/example/cards/app/CountingGreeter.java";
     project
-        .edit(activity, "cards from", "cards via")
+        .edit(counting, "cards from", "cards via")
         .edit(
             "libs/core/src/main/res/values/strings.xml",
             "Sunny",
@@ -95,8 +95,21 @@ fn the_sample_builds_what_androids_tools_accept_and_rebuilds_only_what_changed()
         &["卡片"],
     );
 
-    // The same sources in another place, built from nothing with the same key.
+    // At this API level, a library's new default method changes the dex of an unchanged class.
+    let greeter = "libs/core/src/main/java/com/example/cards/core/Greeter.java";
+    project.edit(
+        greeter,
+        "String greet",
+        "default void wave() {}\nString greet",
+    );
     tenon(&project, BUILD_ALL).succeeds();
+    assert_holds(
+        &build_tool("dexdump", "-d", &project.path(DEBUG)),
+        &["app.CountingGreeter.wave:()V"],
+        &[],
+    );
+
+    // The same sources in another place, built from nothing with the same key.
     let other = project.sibling("another place");
     other.copy_dir(project.dir(), ".");
     let clean = tenon(&other, BUILD_ALL)
@@ -158,7 +171,7 @@ fn check_debug(project: &TestProject, commit: &str) {
         &["cards/exp/", "auto-register has not replaced"],
     );
     let load = code
-        .split("app.Components.load:()V")
+        .split("app.Components.tenon$registerComponents:()V")
         .nth(1)
         .unwrap()
         .split("catches")
@@ -195,11 +208,6 @@ fn check_debug(project: &TestProject, commit: &str) {
         &metadata,
         &["com.example.cards.cn.debug", "app-cn-debug.apk", "1.2-cn"],
         &[],
-    );
-    let released = project.files("app/build/releases/cnDebug/cards-1.2-cn");
-    assert!(
-        released.iter().any(|name| name.ends_with(".apk")),
-        "{released:?}"
     );
 }
 
@@ -247,4 +255,9 @@ fn check_release(project: &TestProject) {
         &[],
     );
     assert_holds(&entry_names(&bundle), &["obfuscation/proguard.map"], &[]);
+    let released = project.files("app/build/releases/expRelease/cards-1.2");
+    assert!(
+        released.iter().any(|name| name.ends_with(".apk")),
+        "{released:?}"
+    );
 }

@@ -90,6 +90,7 @@ impl Action for PackageApk {
         if let Some(store) = key_store {
             let (alias, passwords) = (self.key_alias.get_optional()?, self.passwords.get()?);
             let signer = Signer {
+                task,
                 tools: Tools::new(task, &self.jdk, &self.worker)?,
                 apksigner: self.apksigner.get()?,
                 store,

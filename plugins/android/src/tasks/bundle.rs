@@ -5,6 +5,7 @@ use tenon_jvm::tool::ToolCall;
 use tenon_jvm::toolchain::{Tools, WorkerSettings};
 use tenon_plugin_api::prelude::*;
 
+use super::report;
 use super::signing::{Passwords, Signer};
 use crate::files;
 use crate::packaging::archive::{self, Parts};
@@ -81,13 +82,15 @@ impl Action for PackageBundle {
             ));
         }
         let main = "com.android.tools.build.bundletool.BundleToolMain";
-        tools.run(&ToolCall::main(vec![self.bundletool.get()?], main, args))?;
+        let call = ToolCall::main(vec![self.bundletool.get()?], main, args);
+        report(task, "bundletool", tools.output(&call)?)?;
 
         let Some(store) = self.key_store.get_optional()? else {
             return files::write(&bundle, files::read(&unsigned)?);
         };
         let (alias, passwords) = (self.key_alias.get_optional()?, self.passwords.get()?);
         Signer {
+            task,
             tools,
             apksigner: self.apksigner.get()?,
             store,

@@ -12,7 +12,7 @@ use tenon_jvm::toolchain::{Tools, WorkerSettings};
 use tenon_plugin_api::prelude::*;
 use tenon_plugin_api::tracing;
 
-use super::existing;
+use super::{existing, report};
 use crate::code::unit::{self, Unit};
 use crate::files;
 use crate::store::{Key, Store};
@@ -193,7 +193,7 @@ impl D8<'_> {
             "com.android.tools.r8.D8",
             [self.common.clone(), args].concat(),
         );
-        self.tools.run(&call)?;
+        report(self.task, "D8", self.tools.output(&call)?)?;
         Ok(jar::read(output)?)
     }
 }

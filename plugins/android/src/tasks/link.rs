@@ -58,7 +58,8 @@ impl Action for LinkResources {
             .arg("-o")
             .arg(self.archive.get()?);
         if self.proto.get()? {
-            link = link.args(["--proto-format", "--exclude-sources"]);
+            // bundletool insists on a version code. aapt2 adds this one only to a manifest without any.
+            link = link.args(["--proto-format", "--exclude-sources", "--version-code", "1"]);
         }
         if let Some(rules) = self.keep_rules.get_optional()? {
             link = link

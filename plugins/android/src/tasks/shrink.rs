@@ -7,7 +7,7 @@ use tenon_jvm::tool::ToolCall;
 use tenon_jvm::toolchain::{Tools, WorkerSettings};
 use tenon_plugin_api::prelude::*;
 
-use super::existing;
+use super::{existing, report};
 use crate::code::rules;
 use crate::code::unit::{self, Unit};
 use crate::files;
@@ -87,12 +87,9 @@ impl Action for Shrink {
         }
         args.push(files::text(&self.java_resources.get()?)?);
         let call = ToolCall::main(vec![self.r8.get()?], "com.android.tools.r8.R8", args);
-        let finished = Tools::new(task, &self.jdk, &self.worker)?.output(&call)?;
-        task.print(rules::without_notes_about(
-            &files::text(&scratch)?,
-            &finished.output,
-        ));
-        ensure!(finished.success, "R8 failed; its messages are above");
+        let mut finished = Tools::new(task, &self.jdk, &self.worker)?.output(&call)?;
+        finished.output = rules::without_notes_about(&files::text(&scratch)?, &finished.output);
+        report(task, "R8", finished)?;
 
         let is_dex = |name: &str| {
             name.starts_with("classes") && name.ends_with(".dex") && !name.contains('/')

@@ -6,6 +6,7 @@ use tenon_jvm::tool::ToolCall;
 use tenon_jvm::toolchain::Tools;
 use tenon_plugin_api::prelude::*;
 
+use super::report;
 use crate::{debug_key, files};
 
 /// The passwords of a key. Without any, they are the debug key's.
@@ -18,6 +19,7 @@ pub struct Passwords {
 
 /// A key, and the tool that signs with it.
 pub struct Signer<'a> {
+    pub task: &'a TaskContext,
     pub tools: Tools<'a>,
     pub apksigner: PathBuf,
     pub store: PathBuf,
@@ -86,7 +88,7 @@ impl Signer<'_> {
             ("STORE_PASSWORD".into(), store_password.into()),
             ("KEY_PASSWORD".into(), key_password.into()),
         ];
-        self.tools.run(&call).with_context(|| {
+        report(self.task, "apksigner", self.tools.output(&call)?).with_context(|| {
             format!(
                 "cannot sign with {}; check the key's alias and passwords",
                 self.store.display()
