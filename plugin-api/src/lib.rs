@@ -148,6 +148,10 @@ pub use tenon_plugin_macros::Task;
 /// comment's first paragraph. Optional: `version` to give another, `api` to require another API
 /// range than the one compiled against, and `converts`, the name of a file from which the plugin's
 /// `initProject` task starts a project for `tenon init`. A library may hold several plugins.
+///
+/// `pure` promises that outside its tasks' actions the plugin reads no file, variable or clock by
+/// itself, and changes nothing but the project. A large build whose plugins are all pure need not
+/// configure the projects in which nothing has changed.
 pub use tenon_plugin_macros::plugin;
 
 /// What nearly every plugin needs.

@@ -10,6 +10,7 @@
 mod android;
 mod base_tasks;
 mod build_cache;
+mod checkpoints;
 mod class_plugins;
 mod console;
 mod continuous;

@@ -21,7 +21,10 @@ use crate::plan::{Observer, Planned, TaskListeners, Turns};
 /// Builds the tasks that were named.
 pub(super) fn run(invocation: &Invocation) -> Exit {
     let build = open(invocation);
-    let summary = execute(invocation, &build, || plan_named(invocation, &build));
+    let summary = match super::shortcut::checkpoint_file(invocation) {
+        Some(file) => super::shortcut::execute(invocation, &build, &file),
+        None => execute(invocation, &build, || plan_named(invocation, &build)),
+    };
     finish(invocation, build, summary)
 }
 
@@ -78,20 +81,43 @@ pub(super) fn execute(
     build: &Build,
     plan: impl FnOnce() -> Result<Planned>,
 ) -> Result<Summary> {
-    let events = &invocation.events;
     if invocation.options.dry_run {
         return plan().map(|planned| pretend(invocation, &planned));
     }
+    locked(invocation, |options, interrupt| {
+        run_plan(invocation, build, options, interrupt, plan)
+    })
+}
+
+/// Does `work` once no other build runs in the workspace.
+pub(super) fn locked(
+    invocation: &Invocation,
+    work: impl FnOnce(&execute::Options, &Interrupt) -> Result<Summary>,
+) -> Result<Summary> {
     let options = execute_options(invocation)?;
     let interrupt = Interrupt::install();
-    let interrupted = || Summary {
+    match BuildLock::acquire(&options.state_dir, &invocation.events, &interrupt) {
+        Err(_) if interrupt.is_raised() => Ok(interrupted()),
+        lock => lock.and_then(|_held| work(&options, &interrupt)),
+    }
+}
+
+fn interrupted() -> Summary {
+    Summary {
         interrupted: true,
         ..Summary::default()
-    };
-    let _lock = match BuildLock::acquire(&options.state_dir, events, &interrupt) {
-        Err(_) if interrupt.is_raised() => return Ok(interrupted()),
-        lock => lock?,
-    };
+    }
+}
+
+/// As [`execute`], for a caller that holds the lock.
+pub(super) fn run_plan(
+    invocation: &Invocation,
+    build: &Build,
+    options: &execute::Options,
+    interrupt: &Interrupt,
+    plan: impl FnOnce() -> Result<Planned>,
+) -> Result<Summary> {
+    let events = &invocation.events;
     let (planned, history) = std::thread::scope(|scope| {
         let load = || History::load(&options.state_dir);
         let loading = std::thread::Builder::new().spawn_scoped(scope, load);
@@ -116,10 +142,10 @@ pub(super) fn execute(
     let summary = execute::execute(
         &planned.plan,
         history,
-        &options,
+        options,
         &events,
         observer,
-        &interrupt,
+        interrupt,
     );
     // The process ends next, and freeing a large graph piece by piece would only delay that.
     std::mem::forget(planned);
@@ -188,7 +214,7 @@ pub(super) fn execute_options(invocation: &Invocation) -> Result<execute::Option
     })
 }
 
-fn state_dir(invocation: &Invocation) -> PathBuf {
+pub(super) fn state_dir(invocation: &Invocation) -> PathBuf {
     invocation.workspace.root_dir().join(".tenon")
 }
 

@@ -16,6 +16,7 @@ mod projects;
 mod properties;
 mod remote;
 mod request;
+mod shortcut;
 mod task_words;
 mod tasks;
 mod variants;

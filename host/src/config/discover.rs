@@ -330,11 +330,14 @@ fn share(reader: &Reader, outline: &Outline, name: &str, given: &Overrides) -> R
         dir, file, block, ..
     } = outline;
     let sources = Sources::new(block.items("secret-properties"))?;
-    let from_env = given.env.iter().filter_map(|(variable, value)| {
-        let name = variable.strip_prefix("TENON_PROJECT_")?;
-        let origin = Origin::Environment(variable.clone());
-        Some(Property::new(name, value, origin))
-    });
+    let from_env = given
+        .env
+        .starting_with("TENON_PROJECT_")
+        .filter_map(|(variable, value)| {
+            let name = variable.strip_prefix("TENON_PROJECT_")?;
+            let origin = Origin::Environment(variable.clone());
+            Some(Property::new(name, value, origin))
+        });
     let from_options = given.properties.iter();
     let from_options = from_options.map(|(n, value)| Property::new(n, value, Origin::CommandLine));
     let user_file = sources.file(reader, given.user_home.join("tenon.properties"))?;

@@ -5,6 +5,7 @@
 //! are handed on as [`Table`]s whose every key and value has a place in a file.
 
 mod discover;
+mod environment;
 mod java_properties;
 mod layers;
 mod members;
@@ -21,6 +22,7 @@ mod tests;
 mod text;
 mod workspace;
 
+pub use environment::Environment;
 pub use java_properties::parse_properties;
 pub use layers::{CONFIG_KEYS, Layer};
 pub use node::{Entry, Node, NodeValue, Table};

@@ -1,7 +1,6 @@
 //! All that the files say about one project.
 
-use std::collections::BTreeMap;
-
+use super::environment::Environment;
 use super::layers::Layer;
 use super::node::{Node, NodeValue};
 use super::plugins::{PluginEntry, add_plugins};
@@ -35,7 +34,7 @@ impl ProjectFile {
         default_name: &str,
         layers: Vec<Layer>,
         properties: Properties,
-        env: &BTreeMap<String, String>,
+        env: &Environment,
     ) -> Result<Self> {
         let mut plugins = Vec::new();
         let mut blocks = Vec::new();
@@ -88,7 +87,7 @@ fn reject_unquoted_conditions(layers: &[Layer], plugins: &[PluginEntry]) -> Resu
 }
 
 /// Replaces the references that make sense before the project exists.
-fn expand(node: &Node, properties: &Properties, env: &BTreeMap<String, String>) -> Result<String> {
+fn expand(node: &Node, properties: &Properties, env: &Environment) -> Result<String> {
     if let NodeValue::Int(number) = node.value {
         return Ok(number.to_string());
     }

@@ -3,13 +3,13 @@
 //! An included workspace is mounted once, at `:<name>`, however many others include it. Its root
 //! has no parent, so a bare task name never reaches into it.
 
-use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use super::PROJECT_FILE;
+use super::environment::Environment;
 use super::layers::Layers;
 use super::node::{Node, Table};
 use super::project::ProjectFile;
@@ -26,7 +26,7 @@ pub struct Overrides {
     /// The absolute path of `$TENON_HOME`.
     pub user_home: PathBuf,
     /// The environment.
-    pub env: BTreeMap<String, String>,
+    pub env: Environment,
 }
 
 /// A project, as far as it is known without reading its file.

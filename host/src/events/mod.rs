@@ -95,6 +95,8 @@ pub enum Event<'a> {
     Printed(&'a str),
     /// A warning that belongs to no task.
     Warning(&'a Error),
+    /// These tasks have nothing to do, and are not in the graph that may follow.
+    Unchanged(&'a [(&'a str, Outcome)]),
     /// The graph is fixed. A [`TaskId`] indexes this list.
     Planned(&'a [TaskNode<'a>]),
     /// A worker took up the task.

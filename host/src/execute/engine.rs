@@ -2,7 +2,9 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
+
+use parking_lot::Mutex;
 
 use super::cache::BuildCache;
 use super::history::History;
@@ -33,6 +35,8 @@ pub struct Engine<'a> {
     pub launcher: Launcher<'a>,
     pub cache: BuildCache,
     pub farm: Option<Farm>,
+    /// The stored sightings of each task that had nothing to do, if the plan wants them.
+    pub evidence: Mutex<Vec<(Arc<str>, Vec<u8>)>>,
     pub watcher: Option<Watcher>,
     /// See `Layout::place`.
     pub place: u64,
@@ -66,6 +70,7 @@ impl<'a> Engine<'a> {
             launcher: Launcher::new(&options.state_dir),
             cache: BuildCache::new(options),
             farm: Farm::new(&options.remote),
+            evidence: Mutex::default(),
             watcher: options.watch.then(Watcher::default),
             temp_dir: OnceLock::new(),
         }

@@ -7,6 +7,7 @@
 mod actions;
 mod assess;
 mod cache;
+mod checkpoint;
 mod codec;
 mod context;
 mod engine;
@@ -25,6 +26,7 @@ mod track;
 mod transcript;
 mod watch;
 
+pub use checkpoint::{Checkpoint, Verdict};
 use engine::Engine;
 pub use explain::{Explanation, Forecast, LastRun, explain};
 pub use history::{History, Status};
@@ -33,6 +35,7 @@ pub use lock::BuildLock;
 pub use options::{CacheOptions, Options, Summary};
 use parking_lot::Mutex;
 pub use remote::RemoteOptions;
+pub use track::sightings::Sightings;
 pub use watch::{WatchList, WatchMemory};
 
 use crate::events::{CacheCounts, Event, Events, Outcome};
@@ -84,6 +87,11 @@ pub fn execute(
     Summary {
         failures: failures.into_iter().map(|(_, error)| error).collect(),
         interrupted: interrupt.is_raised(),
+        evidence: plan.wants_evidence.then(|| checkpoint::Evidence {
+            shared: std::mem::take(&mut *engine.tracker.tools.sightings.lock())
+                .finish(&options.root_dir),
+            tasks: std::mem::take(&mut engine.evidence.lock()),
+        }),
         watch_list: engine
             .watcher
             .as_ref()

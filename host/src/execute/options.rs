@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use tenon_sandbox::Sandbox;
 
+use super::checkpoint::Evidence;
 use super::remote::RemoteOptions;
 use super::watch::WatchList;
 use crate::error::Error;
@@ -49,6 +50,8 @@ pub struct Summary {
     pub failures: Vec<Error>,
     /// Whether the user stopped it.
     pub interrupted: bool,
+    /// What the verdicts rested on, if the plan asked for that.
+    pub evidence: Option<Evidence>,
     /// What the tasks read, if the options asked for that.
     pub watch_list: Option<WatchList>,
 }

@@ -5,6 +5,7 @@
 
 use std::cell::Cell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
 use std::time::{Duration, Instant, SystemTime};
 
 use super::actions::Actions;
@@ -15,6 +16,7 @@ use super::engine::Engine;
 use super::history::{Record, Status};
 use super::outputs::Outputs;
 use super::schedule::Start;
+use super::track::sightings::Sightings;
 use super::track::{Changes, Snapshot};
 use super::transcript::Transcript;
 use crate::error::{Error, Result};
@@ -67,7 +69,27 @@ fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
 }
 
 fn decide(context: &Context<'_>, start: Start, reasons: &mut Vec<Reason>) -> Result<Outcome> {
-    match assess(context)? {
+    let Context { engine, task, .. } = *context;
+    let assessment = if engine.plan.wants_evidence && task.is_steady {
+        let (assessment, sightings) = Sightings::gather(|| assess(context));
+        let is_idle = matches!(
+            assessment,
+            Ok(Assessment::Skipped | Assessment::UpToDate | Assessment::NoAction)
+        );
+        if let Some(sightings) = is_idle
+            .then(|| sightings.finish(&engine.options.root_dir))
+            .flatten()
+        {
+            engine
+                .evidence
+                .lock()
+                .push((Arc::clone(&task.path), sightings));
+        }
+        assessment
+    } else {
+        assess(context)
+    };
+    match assessment? {
         Assessment::Skipped => Ok(Outcome::Skipped),
         Assessment::NoAction if start.dependency_worked => Ok(Outcome::Executed),
         Assessment::NoAction | Assessment::UpToDate => Ok(Outcome::UpToDate),

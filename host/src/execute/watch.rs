@@ -205,6 +205,7 @@ impl WatchList {
     fn with_tracker<T>(&self, memory: &WatchMemory, work: impl FnOnce(&Tracker<'_>) -> T) -> T {
         let build_dirs = self.build_dirs.iter().map(|dir| PathBuf::from(&dir.0));
         let plan = Plan {
+            wants_evidence: false,
             tasks: Vec::new(),
             build_dirs: build_dirs.collect(),
         };

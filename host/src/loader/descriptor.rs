@@ -78,6 +78,8 @@ pub struct Descriptor {
     pub library: Option<String>,
     /// The name of another tool's build file that this plugin can convert, such as `pom.xml`.
     pub converts: Option<String>,
+    /// Whether all that it configures follows from what the host gives it.
+    pub is_pure: bool,
 }
 
 impl Descriptor {
@@ -107,6 +109,7 @@ impl Descriptor {
             description: optional("description").unwrap_or_default(),
             library: optional("library"),
             converts: optional("converts"),
+            is_pure: optional("pure").is_some_and(|value| value == "true"),
         })
     }
 

@@ -1,6 +1,7 @@
 //! The model's root: every project and plugin of one build.
 
 use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use parking_lot::{Mutex, RwLock};
@@ -37,6 +38,8 @@ pub struct Build {
     pub(super) loaders: Vec<Loader>,
     /// Errors that were handed to plugins, which may hand them back.
     pub(super) lent_errors: Mutex<Vec<Error>>,
+    /// Whether configuration has printed, logged or warned.
+    pub(super) has_spoken: AtomicBool,
     guests: RwLock<Vec<Arc<Guest>>>,
     stage: RwLock<Stage>,
     by_dir: OnceLock<FxHashMap<PathBuf, usize>>,
@@ -59,6 +62,7 @@ impl Build {
             info,
             loaders,
             lent_errors: Mutex::default(),
+            has_spoken: AtomicBool::new(false),
             guests: RwLock::default(),
             stage: RwLock::new(Stage::Planning),
             by_dir: OnceLock::new(),
@@ -91,6 +95,17 @@ impl Build {
         path.ancestors().find_map(|dir| by_dir.get(dir).copied())
     }
 
+    /// Whether leaving out the configuration so far would change nothing that the user sees.
+    pub fn is_pure(&self) -> bool {
+        !self.has_spoken.load(Ordering::Relaxed)
+            && self
+                .guests
+                .read()
+                .iter()
+                .all(|guest| guest.plugin.descriptor().is_pure)
+            && !self.has_listeners()
+    }
+
     pub(super) fn project_index(&self, project: ProjectRef) -> Result<usize> {
         let index = project.0 as usize;
         if index < self.projects.len() {
@@ -105,6 +120,7 @@ impl Build {
     }
 
     pub(super) fn warn(&self, warning: &Error) {
+        self.has_spoken.store(true, Ordering::Relaxed);
         self.events.send(Event::Warning(warning));
     }
 

@@ -30,7 +30,8 @@ pub struct Planned {
 
 struct Planner<'a> {
     build: &'a Build,
-    excluded: FxHashSet<Arc<str>>,
+    is_left_out: &'a dyn Fn(&Task) -> bool,
+    left_out: Vec<Arc<Task>>,
     nodes: Vec<Node>,
     /// How many nodes have had their edges followed.
     expanded: usize,
@@ -46,9 +47,27 @@ pub fn plan(
     requests: &[Vec<Arc<Task>>],
     excluded: &[Arc<Task>],
 ) -> Result<Planned> {
+    let paths: FxHashSet<_> = excluded.iter().map(|task| &task.path).collect();
+    plan_without(build, requests, &|task| paths.contains(&task.path))
+}
+
+/// Plans exactly these tasks, as if all others had run.
+pub fn plan_only(build: &Arc<Build>, tasks: &[Arc<Task>]) -> Result<Planned> {
+    let paths: FxHashSet<_> = tasks.iter().map(|task| &task.path).collect();
+    plan_without(build, &[tasks.to_vec()], &|task| {
+        !paths.contains(&task.path)
+    })
+}
+
+fn plan_without(
+    build: &Arc<Build>,
+    requests: &[Vec<Arc<Task>>],
+    is_left_out: &dyn Fn(&Task) -> bool,
+) -> Result<Planned> {
     let mut planner = Planner {
         build,
-        excluded: excluded.iter().map(|task| Arc::clone(&task.path)).collect(),
+        is_left_out,
+        left_out: Vec::new(),
         nodes: Vec::new(),
         expanded: 0,
         finalizers: Vec::new(),
@@ -72,7 +91,7 @@ pub fn plan(
     let order = order::sort(&mut nodes, &roots)?;
 
     let mut planned = finish(build, nodes, &order, &roots);
-    excluded.iter().for_each(|task| task.end_turn());
+    planner.left_out.iter().for_each(|task| task.end_turn());
     build.enter(Stage::GraphReady);
     build.listeners().graph_ready(|| planned.describe(build))?;
     for (node, task) in planned.plan.tasks.iter_mut().zip(&planned.tasks) {
@@ -87,7 +106,9 @@ pub fn plan(
 
 impl Planner<'_> {
     fn add(&mut self, task: &Arc<Task>, required: bool, ordinal: usize) -> Option<TaskId> {
-        if task.planned_as().is_none() && !self.excluded.contains(&task.path) {
+        if (self.is_left_out)(task) {
+            self.left_out.push(Arc::clone(task));
+        } else if task.planned_as().is_none() {
             task.plan_as(Some(TaskId(self.nodes.len() as u32)));
             let (after, finalized_by) = (Vec::new(), Vec::new());
             self.nodes.push(Node {
@@ -302,6 +323,7 @@ fn finish(build: &Arc<Build>, nodes: Vec<Node>, order: &[usize], roots: &[usize]
             runs_after,
             finalized_by: renumbered(&mut finalized_by.into_iter()),
             enabled: facts.enabled,
+            is_steady: !facts.is_late && !task.is_conditional() && !task.has_checks(),
             timeout: task.timeout(),
             outputs: std::mem::take(&mut facts.outputs),
             work: Box::new(LiveWork {
@@ -322,6 +344,7 @@ fn finish(build: &Arc<Build>, nodes: Vec<Node>, order: &[usize], roots: &[usize]
         plan: Plan {
             tasks: planned,
             build_dirs,
+            wants_evidence: false,
         },
         tasks,
         named: renumbered(&mut roots.iter().map(|&root| TaskId(root as u32))),

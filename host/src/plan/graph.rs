@@ -18,6 +18,8 @@ pub struct Plan {
     pub tasks: Vec<PlannedTask>,
     /// The build folder of every project in the build, which no input walk enters by itself.
     pub build_dirs: Vec<PathBuf>,
+    /// Whether the build is to say what its verdicts rested on, for a checkpoint.
+    pub wants_evidence: bool,
 }
 
 /// One node of the graph.
@@ -37,6 +39,8 @@ pub struct PlannedTask {
     pub finalized_by: Vec<TaskId>,
     /// A disabled task is SKIPPED.
     pub enabled: bool,
+    /// Whether files alone decide if it is up to date: no condition, check or late value does.
+    pub is_steady: bool,
     /// How long its actions may take.
     pub timeout: Option<Duration>,
     /// What it declares that it writes.

@@ -41,9 +41,8 @@ fn facts(build: &Build, task: &Task, evaluation: &mut Evaluation<'_>) -> Result<
             found?
         });
     }
-    facts.has_extras = !evaluation.referenced.is_empty()
-        || task.has_additions()
-        || facts.params.contains(&Found::Later);
+    facts.is_late = task.has_additions() || facts.params.contains(&Found::Later);
+    facts.has_extras = facts.is_late || !evaluation.referenced.is_empty();
     if facts.has_extras {
         evaluation.extra_inputs(task)?;
         evaluation.action_values(task)?;

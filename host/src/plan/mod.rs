@@ -18,7 +18,7 @@ mod outputs;
 mod select;
 mod work;
 
-pub use expand::{Planned, plan};
+pub use expand::{Planned, plan, plan_only};
 pub use files::{FileRoot, Output, Tree};
 pub use graph::{Plan, PlannedTask};
 pub use live::{TaskListeners, Turns};

@@ -29,6 +29,8 @@ pub(super) struct Facts {
     pub params: Vec<Found>,
     /// Whether anything beside the parameters goes into its definition.
     pub has_extras: bool,
+    /// Whether one of its values may be known only while tasks execute.
+    pub is_late: bool,
     pub outputs: Vec<Output>,
 }
 

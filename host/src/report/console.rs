@@ -14,7 +14,7 @@ use parking_lot::{Condvar, Mutex, MutexGuard};
 use super::diagnostic::render;
 use super::progress::Progress;
 use super::screen::{Screen, Stream};
-use super::style::{BAD, BOLD, CAUTION, DIM, GOOD, Painter};
+use super::style::{BAD, CAUTION, GOOD, Painter};
 use super::words;
 use crate::config::ConsoleMode;
 use crate::error::{Error, Result};
@@ -235,6 +235,12 @@ impl State {
                 self.screen.hold();
                 self.interactive = Some(task);
             }
+            Event::Unchanged(tasks) if !self.is_quiet() && self.lists_all() => {
+                for (path, outcome) in tasks {
+                    self.screen
+                        .print_line(&words::header(self.painter, path, *outcome));
+                }
+            }
             Event::TaskFinished(task, end) => self.task_finished(task, &end),
             Event::BuildFinished {
                 elapsed,
@@ -245,14 +251,12 @@ impl State {
         }
     }
 
+    fn lists_all(&self) -> bool {
+        !self.is_rich || self.verbosity == Verbosity::Detailed
+    }
+
     fn header_line(&self, task: TaskId, outcome: Outcome) -> String {
-        let (path, painter) = (self.progress.path(task), self.painter);
-        let title = painter.paint(BOLD, format_args!("> Task {path}"));
-        let style = if outcome == Outcome::Failed { BAD } else { DIM };
-        match words::label(outcome) {
-            Some(label) => title + " " + &painter.paint(style, label),
-            None => title,
-        }
+        words::header(self.painter, self.progress.path(task), outcome)
     }
 
     fn header(&mut self, task: TaskId, outcome: Outcome) {
@@ -277,8 +281,7 @@ impl State {
             self.screen.release(&tail);
         } else {
             let is_notable = failed || !end.warnings.is_empty();
-            let lists_all = !self.is_rich || self.verbosity == Verbosity::Detailed;
-            if !end.output.is_empty() || (!self.is_quiet() && (lists_all || is_notable)) {
+            if !end.output.is_empty() || (!self.is_quiet() && (self.lists_all() || is_notable)) {
                 self.header(task, end.outcome);
                 self.screen.print(&words::output(end.output));
             }

@@ -36,6 +36,9 @@ impl Progress {
             Event::Planned(tasks) => {
                 self.paths = tasks.iter().map(|task| Arc::clone(task.path)).collect();
             }
+            Event::Unchanged(tasks) => self
+                .outcomes
+                .extend(tasks.iter().map(|(_, outcome)| *outcome)),
             Event::TaskStarted(task) => self.running.push(Running {
                 task,
                 since: Instant::now(),

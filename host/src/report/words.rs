@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
+use super::style::{BAD, BOLD, DIM, Painter};
 use crate::events::Outcome;
 use crate::secrets;
 
@@ -152,4 +153,14 @@ pub fn one_line(text: &str) -> String {
         }
     }
     line
+}
+
+/// A task's line: `> Task :app:jar UP-TO-DATE`.
+pub fn header(painter: Painter, path: &str, outcome: Outcome) -> String {
+    let title = painter.paint(BOLD, format_args!("> Task {path}"));
+    let style = if outcome == Outcome::Failed { BAD } else { DIM };
+    match label(outcome) {
+        Some(label) => title + " " + &painter.paint(style, label),
+        None => title,
+    }
 }

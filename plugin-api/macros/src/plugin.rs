@@ -12,13 +12,18 @@ use crate::fields;
 
 pub fn expand(arguments: TokenStream, function: &ItemFn) -> Result<TokenStream> {
     let (mut id, mut version, mut api, mut converts) = (None, None, None, None);
+    let mut is_pure = false;
     let parser = syn::meta::parser(|meta| {
+        if meta.path.is_ident("pure") {
+            is_pure = true;
+            return Ok(());
+        }
         let target = match meta.path.get_ident().map(ToString::to_string).as_deref() {
             Some("id") => &mut id,
             Some("version") => &mut version,
             Some("api") => &mut api,
             Some("converts") => &mut converts,
-            _ => return Err(meta.error("expected `id`, `version`, `api` or `converts`")),
+            _ => return Err(meta.error("expected `id`, `version`, `api`, `converts` or `pure`")),
         };
         *target = Some(meta.value()?.parse::<LitStr>()?);
         Ok(())
@@ -47,6 +52,7 @@ pub fn expand(arguments: TokenStream, function: &ItemFn) -> Result<TokenStream> 
         ),
         ("implementation", symbol.clone()),
         ("description", description),
+        ("pure", if is_pure { "true" } else { "" }.to_owned()),
         (
             "converts",
             converts.map(|text| text.value()).unwrap_or_default(),

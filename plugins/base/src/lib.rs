@@ -15,7 +15,7 @@ mod write;
 use tenon_plugin_api::prelude::*;
 
 /// The task types of project files, and the tasks `assemble`, `check`, `build` and `clean`.
-#[plugin(id = "base")]
+#[plugin(id = "base", pure)]
 pub fn apply(project: &Project) -> Result<()> {
     project.task_type::<exec::Exec>("exec")?;
     project.task_type::<copy::CopyFiles>("copy")?;

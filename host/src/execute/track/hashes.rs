@@ -35,17 +35,26 @@ pub struct Stamp {
 
 impl Stamp {
     pub fn of(metadata: &Metadata) -> Self {
-        let time = |seconds: i64, nanos: i64| {
-            (seconds.max(0) as u64)
-                .saturating_mul(SECOND)
-                .saturating_add(nanos as u64)
-        };
         Stamp {
             size: metadata.size(),
             modified: time(metadata.mtime(), metadata.mtime_nsec()),
             changed: time(metadata.ctime(), metadata.ctime_nsec()),
             inode: metadata.ino() ^ metadata.dev().rotate_left(40),
             has_other_names: metadata.nlink() > 1,
+        }
+    }
+
+    #[allow(
+        clippy::unnecessary_cast,
+        reason = "the fields' types differ between platforms"
+    )]
+    pub fn of_stat(stat: &rustix::fs::Stat) -> Self {
+        Stamp {
+            size: stat.st_size as u64,
+            modified: time(stat.st_mtime as i64, stat.st_mtime_nsec as i64),
+            changed: time(stat.st_ctime as i64, stat.st_ctime_nsec as i64),
+            inode: stat.st_ino as u64 ^ (stat.st_dev as u64).rotate_left(40),
+            has_other_names: stat.st_nlink > 1,
         }
     }
 
@@ -67,7 +76,12 @@ impl Stamp {
         Digest::of(self.numbers().map(u64::to_le_bytes).as_flattened())
     }
 
-    fn numbers(&self) -> [u64; 4] {
+    /// Whether any write after `time` would give the file another stamp, and none had by then.
+    pub fn is_settled_at(&self, time: SystemTime) -> bool {
+        self.is_settled(nanos(time))
+    }
+
+    pub fn numbers(&self) -> [u64; 4] {
         [self.size, self.modified, self.changed, self.inode]
     }
 
@@ -80,6 +94,12 @@ impl Stamp {
         };
         self.changed.max(self.modified).saturating_add(margin) < now
     }
+}
+
+fn time(seconds: i64, nanos: i64) -> u64 {
+    (seconds.max(0) as u64)
+        .saturating_mul(SECOND)
+        .saturating_add(nanos as u64)
 }
 
 fn nanos(time: SystemTime) -> u64 {

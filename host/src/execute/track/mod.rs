@@ -9,6 +9,7 @@ mod diff;
 mod filter;
 mod fingerprint;
 mod hashes;
+pub mod sightings;
 mod snapshot;
 mod tools;
 mod values;

@@ -6,19 +6,21 @@ use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
-use parking_lot::RwLock;
+use parking_lot::{Mutex, RwLock};
 use rustc_hash::FxHashMap;
 use tenon_cache::Digest;
 use tenon_plugin_protocol::{Role, Value};
 
 use super::hashes::{Hashes, Stamp};
+use super::sightings::Sightings;
+use super::walk::look_through;
 use crate::execute::layout::{Layout, is_within};
 use crate::plan::Definition;
 
 /// Finds `program` in the folders of `search`, or from `dir` if its name has a slash.
 pub fn find_program(program: &OsStr, search: &OsStr, dir: &Path) -> Option<(PathBuf, Metadata)> {
     let file_at = |path: PathBuf| {
-        let metadata = path.metadata().ok().filter(Metadata::is_file)?;
+        let metadata = look_through(&path).filter(Metadata::is_file)?;
         Some((path, metadata))
     };
     if program.as_bytes().contains(&b'/') {
@@ -67,6 +69,8 @@ pub struct Tools {
     /// Whether no task of the build is likely to change what `search` finds.
     is_search_fixed: bool,
     found: RwLock<FxHashMap<OsString, Digest>>,
+    /// What the hashes in `found` rest on.
+    pub sightings: Mutex<Sightings>,
 }
 
 impl Tools {
@@ -77,6 +81,7 @@ impl Tools {
             is_search_fixed: std::env::split_paths(&search).all(is_outside),
             search,
             found: RwLock::default(),
+            sightings: Mutex::default(),
         }
     }
 
@@ -93,13 +98,24 @@ impl Tools {
         dir: &Path,
         hashes: &Hashes,
     ) -> Option<Digest> {
-        let (path, metadata) = find_program(program, search.unwrap_or(&self.search), dir)?;
+        let find = || find_program(program, search.unwrap_or(&self.search), dir);
+        let is_shared =
+            self.is_search_fixed && search.is_none() && !program.as_bytes().contains(&b'/');
+        let (path, metadata) = if is_shared {
+            let (found, sightings) = Sightings::gather(find);
+            // The first look is enough: if the program changes later, that one no longer holds.
+            if self.remembered(program).is_none() {
+                self.sightings.lock().extend(sightings);
+            }
+            found?
+        } else {
+            find()?
+        };
         let stamp = Stamp::of(&metadata);
         let digest = hashes
             .of_file(&path, &stamp)
             .unwrap_or_else(|_| stamp.digest());
-        let is_shared = search.is_none() && !program.as_bytes().contains(&b'/');
-        if is_shared && self.is_search_fixed && self.remembered(program) != Some(digest) {
+        if is_shared && self.remembered(program) != Some(digest) {
             self.found.write().insert(program.to_owned(), digest);
         }
         Some(digest)

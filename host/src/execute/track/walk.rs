@@ -9,6 +9,7 @@ use std::path::{Path, PathBuf};
 
 use super::filter::{Filter, Reach};
 use super::hashes::{Hashes, Stamp};
+use super::sightings::{Look, note};
 use super::snapshot::{FileKind, Snapshot, State};
 use crate::error::{Error, Result};
 use crate::execute::codec::{bytes_of, path_of};
@@ -26,6 +27,20 @@ fn present<T>(result: io::Result<T>, path: &Path) -> Result<Option<T>> {
         Err(error) if is_absent(&error) => Ok(None),
         Err(error) => Err(Error::io("read", path, error)),
     }
+}
+
+/// What is at a path itself.
+fn look_at(path: &Path) -> Result<Option<Metadata>> {
+    let found = present(path.symlink_metadata(), path)?;
+    note(path, Look::AtLink, found.as_ref());
+    Ok(found)
+}
+
+/// What is at a path, or at the end of the link there.
+pub fn look_through(path: &Path) -> Option<Metadata> {
+    let found = path.metadata().ok();
+    note(path, Look::ThroughLink, found.as_ref());
+    found
 }
 
 /// One walk from one root.
@@ -48,7 +63,7 @@ impl Walk<'_> {
     /// Lists an input, and tells what the root itself is.
     pub fn input(&mut self, filter: Option<&Filter>, own_outputs: &[Output]) -> Result<FileKind> {
         let root = self.root;
-        let found = present(root.symlink_metadata(), root)?;
+        let found = look_at(root)?;
         let (link, target) = match found {
             Some(metadata) => follow(root, metadata)?,
             None => (PathBuf::new(), None),
@@ -152,8 +167,12 @@ impl Walk<'_> {
     /// it may be a link, and the folders that other walks pass by are left out.
     pub fn output(&mut self, is_shared_dir: bool) -> Result<()> {
         let root = self.root;
-        match present(root.symlink_metadata(), root)? {
-            Some(metadata) if is_shared_dir && metadata.is_symlink() && root.is_dir() => {
+        match look_at(root)? {
+            Some(metadata)
+                if is_shared_dir
+                    && metadata.is_symlink()
+                    && look_through(root).is_some_and(|target| target.is_dir()) =>
+            {
                 let (link, _) = follow(root, metadata)?;
                 self.output_dir(root, bytes_of(&link), true)
             }
@@ -234,7 +253,7 @@ fn follow(path: &Path, metadata: Metadata) -> Result<(PathBuf, Option<Metadata>)
         return Ok((PathBuf::new(), Some(metadata)));
     }
     let link = present(path.read_link(), path)?.unwrap_or_default();
-    Ok((link, path.metadata().ok()))
+    Ok((link, look_through(path)))
 }
 
 /// What is in a folder, sorted. Whatever vanishes meanwhile is left out.
@@ -244,6 +263,7 @@ fn children(dir: &Path) -> Result<Vec<(PathBuf, Metadata)>> {
         let child = child.map_err(|error| Error::io("read", dir, error))?;
         let path = child.path();
         if let Some(metadata) = present(child.metadata(), &path)? {
+            note(&path, Look::AtLink, Some(&metadata));
             children.push((path, metadata));
         }
     }

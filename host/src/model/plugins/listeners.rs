@@ -46,6 +46,16 @@ impl Build {
             .collect()
     }
 
+    pub(in crate::model) fn has_listeners(&self) -> bool {
+        let listens = |hook: &Hook| {
+            matches!(
+                hook,
+                Hook::GraphReady | Hook::BeforeTask | Hook::AfterTask | Hook::BuildFinished
+            )
+        };
+        (0..self.projects.len()).any(|project| !self.hooks(project, listens).is_empty())
+    }
+
     fn all_hooks(&self, wanted: &Hook) -> Vec<Closure> {
         (0..self.projects.len())
             .flat_map(|project| self.hooks(project, |hook| hook == wanted))

@@ -1,6 +1,7 @@
 //! Answers a plugin's requests.
 
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 use tenon_plugin_protocol::{LogLevel, ProjectInfo, Reply, Request, SourceLocation, Value};
 
@@ -19,6 +20,9 @@ impl Build {
         caller: Caller<'_>,
         request: Request,
     ) -> Result<Reply> {
+        if matches!(request, Request::Log { .. } | Request::Print { .. }) {
+            self.has_spoken.store(true, Ordering::Relaxed);
+        }
         let value = |value| Ok(Reply::Value(Some(value)));
         match request {
             Request::Evaluate { expr } => {

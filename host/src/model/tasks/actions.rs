@@ -32,6 +32,25 @@ impl Task {
         Ok(all)
     }
 
+    /// Whether it does anything but group others.
+    pub fn has_action(&self) -> bool {
+        let state = self.state.read_recursive();
+        state.ty.is_some()
+            || state
+                .extras
+                .as_ref()
+                .is_some_and(|extras| !extras.first.is_empty() || !extras.last.is_empty())
+    }
+
+    /// Whether it has an `up_to_date_when` check.
+    pub fn has_checks(&self) -> bool {
+        self.state
+            .read_recursive()
+            .extras
+            .as_ref()
+            .is_some_and(|extras| !extras.checks.is_empty())
+    }
+
     /// Whether its block or else its type lets it use the build cache.
     pub fn is_cacheable(&self) -> bool {
         let state = self.state.read_recursive();
