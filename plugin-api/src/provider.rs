@@ -279,6 +279,7 @@ macro_rules! conversions {
 
 conversions! {
     &str => String: |text| Expr::Const(text.into());
+    &str => Value: |text| Expr::Const(text.into());
     &str => PathBuf: |text| Expr::Const(Value::Path(text.into()));
     &Path => PathBuf: |path| Expr::Const(Value::Path(path.into()));
     PathBuf => Files: |path| Expr::Const(vec![path].into_value());

@@ -1,6 +1,7 @@
 //! What a running task may ask of the host.
 
 use std::fmt::{self, Display};
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
@@ -110,6 +111,7 @@ impl TaskContext {
 
     /// Adds text to the task's output, as `print!` does.
     pub fn print(&self, text: impl Display) {
+        flush_stdout();
         self.notify(Request::Print {
             text: text.to_string(),
         });
@@ -152,6 +154,7 @@ impl TaskContext {
 
     /// Runs a process, whose output becomes the task's, and gives its status.
     pub fn status(&self, command: &Command) -> Result<Exit> {
+        flush_stdout();
         match self.ask(TaskRequest::Run(command.0.clone()))? {
             Reply::Exit(exit) => Ok(Exit(exit)),
             other => Err(unexpected(other)),
@@ -336,6 +339,11 @@ impl TaskContext {
     fn notify(&self, request: Request) {
         let _ = self.link.request(&request);
     }
+}
+
+/// `print!` holds back an unfinished line, which has to come before the output that follows it.
+fn flush_stdout() {
+    let _ = std::io::stdout().flush();
 }
 
 fn file_entry(entry: InputEntry) -> FileEntry {

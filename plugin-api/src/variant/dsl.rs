@@ -3,7 +3,9 @@
 use std::collections::BTreeMap;
 
 use anyhow::Result;
-use tenon_plugin_protocol::{self as protocol, Owner, ProjectEdit, ProjectRef, Reply, Request};
+use tenon_plugin_protocol::{
+    self as protocol, Owner, ProjectEdit, ProjectRef, Reply, Request, Value,
+};
 
 use crate::boundary::{request, tell, unexpected};
 use crate::{Data, Extension, Property, extension};
@@ -120,8 +122,8 @@ impl Level {
         Property::at(self.owner(), path)
     }
 
-    /// Its `properties`.
-    pub fn properties(&self) -> Property<BTreeMap<String, String>> {
+    /// Its `properties`, whose values may have any type.
+    pub fn properties(&self) -> Property<BTreeMap<String, Value>> {
         self.setting("properties")
     }
 

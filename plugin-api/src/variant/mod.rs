@@ -6,7 +6,9 @@ use std::ops::Deref;
 use std::path::PathBuf;
 
 use anyhow::Result;
-use tenon_plugin_protocol::{self as protocol, Expr, Owner, Request, VariantEdit, VariantInfo};
+use tenon_plugin_protocol::{
+    self as protocol, Expr, Owner, Request, Slot, Value, VariantEdit, VariantInfo,
+};
 
 pub use dsl::{Dsl, Level};
 
@@ -114,11 +116,17 @@ impl VariantIdentity {
         Property::at(Owner::Variant(self.info.id), path)
     }
 
-    /// An entry of the variant's `properties`.
+    /// An entry of the variant's `properties`, as text. For one that is a list or a table, use
+    /// [`setting`](Self::setting) with `"properties.NAME"`.
     pub fn property(&self, name: &str) -> Provider<String> {
-        let name = name.to_owned();
-        let all = self.setting::<std::collections::BTreeMap<String, String>>("properties");
-        all.filter_map(move |mut all| Ok(all.remove(&name)))
+        let entry = Provider::<Value>::new(Expr::Slot(Slot {
+            owner: Owner::Variant(self.info.id),
+            path: vec!["properties".to_owned(), name.to_owned()],
+        }));
+        entry.map(|value| match value {
+            Value::Bool(_) | Value::Int(_) => Ok(value.to_string()),
+            other => String::from_value(other),
+        })
     }
 
     /// `template` with `{Variant}` filled in: `jarCnDebug`, or just `jar` for `main`.
