@@ -97,13 +97,18 @@ impl Build {
             let (id, path) = (block.owner.id(), path.join("."));
             let state = self.projects[project].state.lock();
             let entry = state.requested.iter().find(|entry| entry.id == id);
-            let place = if matches!(owner, Owner::Project(_)) {
-                path.clone()
-            } else {
-                format!("variants.defaults.{path}")
+            let (whose, place) = match owner {
+                Owner::Variant(variant) => {
+                    let name = &state.variants[variant.index as usize].name;
+                    (
+                        format!("variant `{name}` of "),
+                        format!("variants.defaults.{path}"),
+                    )
+                }
+                _ => (String::new(), path.clone()),
             };
             return Err(Error::new(format!(
-                "plugin `{id}` needs `{path}.{key}` in project `{}`",
+                "plugin `{id}` needs `{path}.{key}` in {whose}project `{}`",
                 self.project_path(project)
             ))
             .at(block.span.as_ref().or(entry.map(|entry| &entry.span)))

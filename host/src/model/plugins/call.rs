@@ -38,6 +38,8 @@ pub(in crate::model) struct Caller<'a> {
     /// What the call is, as in "failed in ...".
     pub activity: &'a str,
     pub services: Option<&'a dyn Services>,
+    /// Whether it runs a task's own code. The line that reports a failure names that task already.
+    is_action: bool,
 }
 
 impl<'a> Caller<'a> {
@@ -46,6 +48,7 @@ impl<'a> Caller<'a> {
             right,
             activity,
             services: None,
+            is_action: false,
         }
     }
 
@@ -54,6 +57,14 @@ impl<'a> Caller<'a> {
             right: Right::Nothing,
             activity,
             services: Some(services),
+            is_action: true,
+        }
+    }
+
+    pub fn listening(activity: &'a str, services: &'a dyn Services) -> Self {
+        Caller {
+            is_action: false,
+            ..Caller::running(activity, services)
         }
     }
 }
@@ -137,11 +148,10 @@ impl Build {
             None => Error::new(failure.message),
         };
         let error = error.at(&failure.slot.and_then(|slot| self.span_of(&slot)));
-        // The line that reports a task's failure names the task already.
-        match caller.services {
-            Some(_) => error,
-            None => error.context(format_args!("plugin `{id}` failed in {activity}")),
+        if caller.is_action {
+            return error;
         }
+        error.context(format_args!("plugin `{id}` failed in {activity}"))
     }
 }
 

@@ -81,7 +81,7 @@ impl Listeners<'_> {
         self.tell(
             &self.before_task,
             || Argument::Task(task.clone()),
-            Caller::running(&activity, services),
+            Caller::listening(&activity, services),
         )
     }
 
@@ -91,7 +91,7 @@ impl Listeners<'_> {
         self.tell(
             &self.after_task,
             || Argument::TaskResult(result.clone()),
-            Caller::running(&activity, services),
+            Caller::listening(&activity, services),
         )
     }
 
