@@ -1,7 +1,8 @@
 //! Sends `tracing` events to the console, each with the task that it belongs to.
 //!
 //! An event belongs to a task if it has a field `task`, or is inside a span named `task` that has
-//! a field `path`.
+//! a field `path`. A plugin library's event arrives under the target `plugin`, with its own target in
+//! the field `from`, and is filtered and shown by that.
 
 use std::fmt::{self, Write};
 use std::time::Instant;
@@ -20,6 +21,8 @@ use crate::error::{Error, Result};
 use crate::report::style::{BAD, BOLD, CAUTION, DIM};
 use crate::report::{Console, Stream};
 
+/// The target of the events that the model passes on from plugin libraries.
+const FORWARDED: &str = "plugin";
 /// Libraries whose every frame `--debug` would otherwise show.
 const TALKATIVE: [&str; 6] = ["h2", "hyper", "hyper_util", "rustls", "tonic", "tower"];
 
@@ -65,6 +68,7 @@ struct TaskPath(String);
 impl<S: Subscriber + for<'a> LookupSpan<'a>> Layer<S> for ToConsole {
     fn enabled(&self, metadata: &Metadata<'_>, _: Context<'_, S>) -> bool {
         (metadata.is_span() && metadata.name() == "task")
+            || metadata.target() == FORWARDED
             || self
                 .filter
                 .would_enable(metadata.target(), metadata.level())
@@ -86,18 +90,24 @@ impl<S: Subscriber + for<'a> LookupSpan<'a>> Layer<S> for ToConsole {
 
     fn on_event(&self, event: &Event<'_>, context: Context<'_, S>) {
         let mut fields = Fields::with_task_in("task");
+        let metadata = event.metadata();
+        fields.is_forwarded = metadata.target() == FORWARDED;
         event.record(&mut fields);
+        let target = fields.from.as_deref().unwrap_or(metadata.target());
+        if !self.filter.would_enable(target, metadata.level()) {
+            return;
+        }
         let task = fields.task.or_else(|| {
             let mut spans = context.event_scope(event)?;
             spans.find_map(|span| Some(span.extensions().get::<TaskPath>()?.0.clone()))
         });
-        let (metadata, painter) = (event.metadata(), self.console.painter(Stream::Err));
+        let painter = self.console.painter(Stream::Err);
         let mut line = match *metadata.level() {
             Level::ERROR => painter.paint(BAD, "error:"),
             Level::WARN => painter.paint(CAUTION, "warning:"),
             Level::INFO => painter.paint(DIM, "info:"),
             level => {
-                let (level, target) = (level.as_str().to_lowercase(), metadata.target());
+                let level = level.as_str().to_lowercase();
                 let seconds = self.started.elapsed().as_secs_f64();
                 painter.paint(DIM, format_args!("{level}: {seconds:.3}s {target}:"))
             }
@@ -114,6 +124,8 @@ impl<S: Subscriber + for<'a> LookupSpan<'a>> Layer<S> for ToConsole {
 struct Fields {
     task_field: &'static str,
     task: Option<String>,
+    is_forwarded: bool,
+    from: Option<String>,
     message: String,
     others: String,
 }
@@ -135,6 +147,7 @@ impl Visit for Fields {
     fn record_debug(&mut self, field: &Field, value: &dyn fmt::Debug) {
         match field.name() {
             "message" => self.message = format!("{value:?}"),
+            "from" if self.is_forwarded => self.from = Some(format!("{value:?}")),
             name if name == self.task_field => self.task = Some(format!("{value:?}")),
             name => drop(write!(self.others, " {name}={value:?}")),
         }
