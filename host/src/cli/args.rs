@@ -3,7 +3,7 @@
 use clap::{Parser, Subcommand};
 
 use super::options::Options;
-use super::{artifact, cache, graph, init, plugin, properties, tasks, variants, why};
+use super::{artifact, cache, graph, help, init, plugin, properties, schema, tasks, variants, why};
 
 /// A native build host with Gradle's plugin model.
 #[derive(Debug, Parser)]
@@ -11,6 +11,7 @@ use super::{artifact, cache, graph, init, plugin, properties, tasks, variants, w
     name = "tenon",
     version,
     args_override_self = true,
+    disable_help_subcommand = true,
     max_term_width = 100,
     override_usage = "tenon [OPTIONS] [TASK [--TASK-OPTION [VALUE]]...]... [-- ARGUMENT...]\n       \
                       tenon [OPTIONS] COMMAND",
@@ -48,6 +49,10 @@ pub(super) enum Command {
     /// Start, install, remove or list plugins
     #[command(subcommand)]
     Plugin(plugin::Command),
+    /// Print a JSON Schema of the project file, with its plugins' blocks
+    Schema(schema::Args),
+    /// Describe a plugin, a task, a task type or a command
+    Help(help::Args),
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
 }

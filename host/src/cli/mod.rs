@@ -7,6 +7,7 @@ mod cache;
 mod completions;
 mod continuous;
 mod graph;
+mod help;
 mod init;
 mod invocation;
 mod logging;
@@ -16,7 +17,9 @@ mod projects;
 mod properties;
 mod remote;
 mod request;
+mod schema;
 mod shortcut;
+mod stand_in;
 mod task_words;
 mod tasks;
 mod variants;
@@ -87,6 +90,8 @@ fn dispatch(session: &Session, command: Option<Command>, tasks: Vec<TaskArg>) ->
         Command::Why(args) => why::run(session, args)?,
         Command::Cache(args) => cache::run(session, &args)?,
         Command::Plugin(command) => plugin::run(session, &command)?,
+        Command::Schema(args) => schema::run(session, &args)?,
+        Command::Help(args) => help::run(session, &args, Arguments::command())?,
         Command::Completions { shell } => {
             let script = completions::script(shell, Arguments::command());
             session.console.print(&script)?;

@@ -73,7 +73,7 @@ fn split(command: &Command, mut words: Words) -> Result<(Vec<OsString>, Vec<Task
     let mut tasks: Vec<TaskArg> = Vec::new();
     while let Some(word) = words.pop_front() {
         let text = word.to_string_lossy();
-        let is_command = || text == "help" || command.find_subcommand(&*text).is_some();
+        let is_command = || command.find_subcommand(&*text).is_some();
         match (own_option(command, &text), tasks.last_mut()) {
             (Some(takes_next), _) => {
                 own.push(word);

@@ -92,7 +92,7 @@ fn settings(entries: &[(String, Value)]) -> Map<String, Json> {
     entries.iter().map(entry).collect()
 }
 
-fn plain_json(value: &Value) -> Json {
+pub(super) fn plain_json(value: &Value) -> Json {
     match value {
         Value::Bool(value) => Json::from(*value),
         Value::Int(value) => Json::from(*value),

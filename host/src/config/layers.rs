@@ -23,7 +23,8 @@ pub const CONFIG_KEYS: [&str; 9] = [
     "include",
     "with-plugin",
 ];
-const ROOT_ONLY_KEYS: &[&str] = CONFIG_KEYS.split_at(4).0;
+/// Those among them that only a workspace's root file may have.
+pub const ROOT_ONLY_KEYS: &[&str] = CONFIG_KEYS.split_at(4).0;
 const MAX_INCLUDE_DEPTH: usize = 64;
 
 /// Blocks that apply to a project.

@@ -24,7 +24,7 @@ mod workspace;
 
 pub use environment::Environment;
 pub use java_properties::parse_properties;
-pub use layers::{CONFIG_KEYS, Layer};
+pub use layers::{CONFIG_KEYS, Layer, ROOT_ONLY_KEYS};
 pub use node::{Entry, Node, NodeValue, Table};
 pub use parse::parse_toml;
 pub use plugins::PluginEntry;

@@ -1,0 +1,178 @@
+//! The pages for a plugin, a task type and a task.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use tenon_plugin_protocol::{ArtifactKind, ArtifactSpec, Operation, TypeSpec};
+
+use super::fields;
+use super::page::{Entry, Page};
+use crate::error::{Error, Result};
+use crate::model::{BlockView, Build, ProjectSchema, Task};
+use crate::report::words;
+
+pub(super) fn plugin(
+    build: &Build,
+    project: usize,
+    schema: &ProjectSchema,
+    id: &str,
+) -> Result<Page> {
+    let plugin = schema.plugins.iter().find(|plugin| plugin.id() == id);
+    let plugin = plugin.ok_or_else(|| Error::new(format!("plugin `{id}` was not applied")))?;
+    let library = plugin.library().map(words::path);
+    let mut page = Page {
+        title: format!("Plugin {id} {}", plugin.descriptor().version),
+        doc: plugin.descriptor().description.clone(),
+        facts: vec![("Library", library.unwrap_or_else(|| "bundled".to_owned()))],
+        sections: Vec::new(),
+    };
+    let is_own = |block: &&BlockView| block.plugin == id;
+    for BlockView { name, spec, .. } in schema.extensions.iter().filter(is_own) {
+        page.sections
+            .extend(fields::sections(name, &spec.doc, &spec.fields));
+    }
+    for BlockView { name, spec, .. } in schema.variant_blocks.iter().filter(is_own) {
+        let path = format!("variants.defaults.{name}");
+        let doc = format!(
+            "{}\n\nEach build type and flavor may have this block too.",
+            spec.doc
+        );
+        page.sections
+            .extend(fields::sections(&path, &doc, &spec.fields));
+    }
+    let types = schema.task_types.iter().filter(is_own);
+    let summary = |ty: &BlockView| line(&ty.name, ty.spec.doc.split("\n\n").next());
+    page.list("Task types", types.map(summary));
+
+    let artifacts = schema.artifacts.iter();
+    let artifacts = artifacts.filter(|(_, owners)| owners.iter().any(|owner| owner == id));
+    page.list("Artifacts", artifacts.map(|(spec, _)| artifact(spec)));
+
+    match tasks_of(build, project, id) {
+        Ok(tasks) => page.list("Tasks", tasks),
+        Err(error) => page
+            .facts
+            .push(("Tasks", format!("not known, because {error}"))),
+    }
+    Ok(page)
+}
+
+/// The plugin's tasks. Those of all variants share one entry, with `{Variant}` in its name.
+fn tasks_of(build: &Build, project: usize, id: &str) -> Result<Vec<Entry>> {
+    let mut tasks = BTreeMap::new();
+    for task in build.all_tasks(project)? {
+        let view = build.task_view(&task)?;
+        if view.plugin.as_deref() != Some(id) {
+            continue;
+        }
+        let mut title = view.variant.unwrap_or_default();
+        if let Some(first) = title.get_mut(..1) {
+            first.make_ascii_uppercase();
+        }
+        let name = match title.as_str() {
+            "" | "Main" => task.name.to_string(),
+            title => task.name.replacen(title, "{Variant}", 1),
+        };
+        let of_type = view.ty.map(|ty| ty.spec.doc.clone());
+        tasks.entry(name).or_insert(view.description.or(of_type));
+    }
+    let summary = |(name, doc): (&String, &Option<String>)| {
+        line(name, doc.as_ref().and_then(|doc| doc.split("\n\n").next()))
+    };
+    Ok(tasks.iter().map(summary).collect())
+}
+
+fn artifact(spec: &ArtifactSpec) -> Entry {
+    let shape = match (spec.key.kind, spec.key.multiple) {
+        (ArtifactKind::File, false) => "file",
+        (ArtifactKind::Dir, false) => "folder",
+        (ArtifactKind::Any, false) => "file or folder",
+        (ArtifactKind::File, true) => "files",
+        (ArtifactKind::Dir, true) => "folders",
+        (ArtifactKind::Any, true) => "files and folders",
+    };
+    let allowed = spec.allows.iter().filter_map(|operation| match operation {
+        Operation::Transform => Some(", transform"),
+        Operation::Append => spec.key.multiple.then_some(", append"),
+        Operation::Create => Some(", create"),
+    });
+    Entry {
+        ty: Some(format!("{shape} (get{})", String::from_iter(allowed))),
+        ..line(&spec.key.name, Some(&spec.doc))
+    }
+}
+
+pub(super) fn task_type(ty: &BlockView) -> Page {
+    let mut page = Page {
+        title: format!("Task type {}", ty.name),
+        doc: ty.spec.doc.clone(),
+        facts: vec![("Plugin", ty.plugin.clone())],
+        sections: Vec::new(),
+    };
+    add_keys(&mut page, "NAME", &ty.spec, ty.spec.cacheable);
+    page
+}
+
+/// One page for the tasks that differ only in their projects.
+pub(super) fn tasks(build: &Build, tasks: &[&Arc<Task>]) -> Result<Vec<Page>> {
+    let mut pages: Vec<(_, Page)> = Vec::new();
+    for task in tasks {
+        let view = build.task_view(task)?;
+        let spec = view.ty.as_ref().map(|ty| Arc::clone(&ty.spec));
+        let likeness = (
+            Arc::clone(&task.name),
+            spec.clone(),
+            view.description.clone(),
+        );
+        if let Some((_, page)) = pages.iter_mut().find(|(known, _)| *known == likeness) {
+            page.title += &format!(", {}", task.path);
+            continue;
+        }
+        let mut page = Page {
+            title: format!("Task {}", task.path),
+            doc: (view.description.or(spec.map(|spec| spec.doc.clone()))).unwrap_or_default(),
+            ..Page::default()
+        };
+        let types = build.schema(task.project)?.task_types;
+        let kind = view.ty.as_ref().map_or_else(
+            || "none; it only groups other tasks".to_owned(),
+            |ty| {
+                let named = types
+                    .iter()
+                    .find(|known| Arc::ptr_eq(&known.spec, &ty.spec));
+                let name = named.map_or(&ty.spec.name, |known| &known.name);
+                format!("{name}, of plugin {}", ty.plugin())
+            },
+        );
+        page.facts.push(("Type", kind));
+        page.facts.extend(view.group.map(|group| ("Group", group)));
+        if let Some(ty) = &view.ty {
+            add_keys(&mut page, &task.name, &ty.spec, task.is_cacheable());
+        }
+        pages.push((likeness, page));
+    }
+    Ok(pages.into_iter().map(|(_, page)| page).collect())
+}
+
+fn add_keys(page: &mut Page, task: &str, spec: &TypeSpec, cacheable: bool) {
+    let answer = if cacheable { "yes" } else { "no" };
+    page.facts.push(("Cacheable", answer.to_owned()));
+    let options = spec.fields.iter().filter(|field| field.option);
+    page.list(
+        "Options",
+        options.flat_map(|field| fields::entries("--", field)),
+    );
+    let keys = spec
+        .fields
+        .iter()
+        .flat_map(|field| fields::entries("", field));
+    page.list(&format!("[tasks.{task}]"), keys);
+}
+
+fn line(name: &str, doc: Option<&str>) -> Entry {
+    Entry {
+        name: name.to_owned(),
+        doc: doc.unwrap_or_default().to_owned(),
+        ..Entry::default()
+    }
+}
