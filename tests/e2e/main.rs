@@ -8,6 +8,7 @@
 )]
 
 mod android;
+mod api;
 mod base_tasks;
 mod build_cache;
 mod checkpoints;
@@ -24,6 +25,7 @@ mod plugins;
 mod processes;
 mod properties;
 mod random_builds;
+mod recipes;
 mod recovery;
 mod release_plugins;
 mod remote;

@@ -2,7 +2,7 @@
 //! each test is one long story of few builds.
 
 mod libraries;
-mod sample;
+pub mod sample;
 mod without_sdk;
 
 use std::ffi::OsStr;

@@ -12,7 +12,7 @@ const BUNDLE: &str = "app/build/outputs/bundle/expRelease/app-exp-release-unsign
 const BUILD_ALL: &str = ":app:assembleCnDebug :app:assembleExpRelease :app:bundleExpRelease";
 
 /// Copies the sample, with prebuilt plugins in place of those that it builds from source.
-fn copy_sample(project: &TestProject) {
+pub fn copy_sample(project: &TestProject) {
     project.copy_dir(
         Path::new(env!("CARGO_MANIFEST_DIR")).join("../sample-android"),
         ".",

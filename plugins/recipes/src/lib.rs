@@ -1,0 +1,25 @@
+//! Recipes: short example plugins, one in each file, all with IDs that start with `recipes.`.
+//!
+//! A file needs nothing but the plugin API, so it can be copied into a new plugin as it is. The
+//! end-to-end tests run every recipe, and check that `docs/writing-plugins.md` quotes it exactly.
+
+#![forbid(unsafe_code)]
+
+mod all_notices;
+mod build_info;
+mod class_count;
+mod describe;
+mod endpoint;
+mod generated_source;
+mod jar_size;
+mod lazy_field;
+mod main_class;
+mod no_drafts;
+mod notice;
+mod own_manifest;
+mod rename_outputs;
+mod size_limit;
+mod staging;
+mod task_times;
+mod trim_variants;
+mod vendor;
