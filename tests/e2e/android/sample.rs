@@ -76,7 +76,7 @@ fn the_sample_builds_what_androids_tools_accept_and_rebuilds_only_what_changed()
             "Sunny",
             "Rainy",
         )
-        .remove("app/src/cn/res/values/overlay.xml");
+        .remove("app/src/cn/res/values");
     let edited = tenon(&project, ":app:assembleCnDebug --info").succeeds();
     edited
         .assert_up_to_date(":libs:core:compileDebugJava")
