@@ -15,6 +15,7 @@ mod checkpoints;
 mod class_plugins;
 mod console;
 mod continuous;
+mod docs;
 mod encodings;
 mod incremental;
 mod java;
