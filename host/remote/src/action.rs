@@ -9,7 +9,7 @@ use bazel_remote_apis::google::protobuf;
 use tenon_cache::{Listing, Node};
 
 use crate::blob::{BlobId, Blobs};
-use crate::session::Capabilities;
+use crate::connection::Capabilities;
 use crate::tree::{self, Spelling};
 use crate::{Error, api};
 

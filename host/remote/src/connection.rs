@@ -6,7 +6,6 @@ use std::time::Duration;
 use tokio::runtime::{Builder, Handle, Runtime};
 use tonic::transport::Channel;
 
-use crate::session::Capabilities;
 use crate::{Error, Server, Stats};
 
 pub(crate) struct Connection {
@@ -103,4 +102,14 @@ impl Drop for Link {
 /// Every value locked here is valid at all times, so a panic elsewhere does not spoil it.
 pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// What the server says that it can do.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Capabilities {
+    pub(crate) max_batch: u64,
+    pub(crate) max_blob: Option<u64>,
+    pub(crate) accepts_results: bool,
+    pub(crate) executes: bool,
+    pub(crate) absolute_links: bool,
 }

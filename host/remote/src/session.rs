@@ -14,7 +14,7 @@ use tonic::{Request, Status};
 
 use crate::Error;
 use crate::api::{self, capabilities_client::CapabilitiesClient, digest_function};
-use crate::connection::{Connection, Link, lock};
+use crate::connection::{Capabilities, Connection, Link, lock};
 use crate::error::{describe, is_transient};
 
 /// The pauses between the attempts of one call.
@@ -37,16 +37,6 @@ pub struct Caller<'a> {
     pub label: &'a str,
     /// Asked many times a second while the call waits.
     pub is_cancelled: &'a dyn Fn() -> bool,
-}
-
-/// What the server says that it can do.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Capabilities {
-    pub(crate) max_batch: u64,
-    pub(crate) max_blob: Option<u64>,
-    pub(crate) accepts_results: bool,
-    pub(crate) executes: bool,
-    pub(crate) absolute_links: bool,
 }
 
 /// The bytes that a stream has moved, which tells a long transfer from a stalled one.

@@ -9,7 +9,6 @@ use tenon_sandbox::Sandbox;
 
 use super::invocation::{Exit, Invocation};
 use super::remote::remote_options;
-use super::request::plan_named;
 use crate::bundled;
 use crate::error::{Error, Result};
 use crate::events::{Event, Phase, TaskEnd, TaskId, TaskNode};
@@ -17,16 +16,6 @@ use crate::execute::{self, BuildLock, CacheOptions, History, Interrupt, Summary}
 use crate::loader::{Loader, Places};
 use crate::model::Build;
 use crate::plan::{Observer, Planned, TaskListeners, Turns};
-
-/// Builds the tasks that were named.
-pub(super) fn run(invocation: &Invocation) -> Exit {
-    let build = open(invocation);
-    let summary = match super::shortcut::checkpoint_file(invocation) {
-        Some(file) => super::shortcut::execute(invocation, &build, &file),
-        None => execute(invocation, &build, || plan_named(invocation, &build)),
-    };
-    finish(invocation, build, summary)
-}
 
 /// The model, in which nothing is configured yet.
 pub(super) fn open(invocation: &Invocation) -> Arc<Build> {

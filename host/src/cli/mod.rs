@@ -17,6 +17,7 @@ mod projects;
 mod properties;
 mod remote;
 mod request;
+mod run;
 mod schema;
 mod shortcut;
 mod stand_in;
@@ -77,7 +78,7 @@ fn dispatch(session: &Session, command: Option<Command>, tasks: Vec<TaskArg>) ->
         if session.options.continuous {
             return continuous::run(session, tasks);
         }
-        return Ok(build::run(&session.open(tasks)?));
+        return Ok(run::run(&session.open(tasks)?));
     };
     match command {
         Command::Artifact(args) => return artifact::run(&session.open(tasks)?, &args),

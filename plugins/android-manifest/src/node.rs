@@ -2,7 +2,6 @@
 //! the file that they came from.
 
 use crate::markers::{Marker, NodeRule, Rule};
-use crate::schema;
 use crate::xml::{Attribute, Name, Position};
 
 #[derive(Clone, Debug)]
@@ -122,15 +121,5 @@ impl Node {
             twin.map(|index| unmatched.swap_remove(index)).is_some()
         });
         all_matched && unmatched.is_empty()
-    }
-
-    /// The element as a message names it: `<activity com.example.Main>`.
-    pub fn label(&self) -> String {
-        match schema::key(self) {
-            schema::Key::Attributes(values) if !values.is_empty() => {
-                format!("<{} {}>", self.name, values.join(" "))
-            }
-            _ => format!("<{}>", self.name),
-        }
     }
 }

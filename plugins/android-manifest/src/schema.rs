@@ -128,3 +128,15 @@ fn android_local(attribute: &Name) -> &str {
         ""
     }
 }
+
+impl Node {
+    /// The element as a message names it: `<activity com.example.Main>`.
+    pub fn label(&self) -> String {
+        match key(self) {
+            Key::Attributes(values) if !values.is_empty() => {
+                format!("<{} {}>", self.name, values.join(" "))
+            }
+            _ => format!("<{}>", self.name),
+        }
+    }
+}

@@ -7,7 +7,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 
-use super::{Choices, Edge, Node, NodeId, ROOT, Request, report};
+use super::{Choices, Edge, Node, NodeId, ROOT, Request, path_to};
 use crate::metadata::Loader;
 use crate::{Dependency, Error, ModuleId, Result, Role, Selector, Version};
 
@@ -267,7 +267,7 @@ impl Chooser<'_> {
             self.module
         );
         for ask in asks.iter().filter(|ask| !ask.dependency.version.is_empty()) {
-            let path = report::path_to(self.nodes, ask.from);
+            let path = path_to(self.nodes, ask.from);
             let _ = write!(message, "\n  {} from {path}", ask.dependency.version);
         }
         Error::Unresolvable(message)

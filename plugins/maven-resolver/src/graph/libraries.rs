@@ -5,7 +5,7 @@
 use std::collections::HashSet;
 use std::path::PathBuf;
 
-use super::{Declared, Graph, NodeId, Resolver, report};
+use super::{Declared, Graph, NodeId, Resolver, path_to};
 use crate::metadata::{Component, VariantFile};
 use crate::{Coordinates, Error, Result, Role};
 
@@ -52,7 +52,7 @@ impl Resolver<'_> {
                 Err((node, error)) => {
                     problems.push(format!(
                         "{error}\n  needed by: {}",
-                        report::path_to(&graph.nodes, node)
+                        path_to(&graph.nodes, node)
                     ));
                 }
             }

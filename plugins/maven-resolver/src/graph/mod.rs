@@ -239,7 +239,7 @@ impl Graph {
                     if *error == Error::Cancelled {
                         return Err(Error::Cancelled);
                     }
-                    let path = report::path_to(&self.nodes, id);
+                    let path = path_to(&self.nodes, id);
                     problems.push(format!("{error}\n  needed by: {path} > {dependency}"));
                 }
             }
@@ -258,8 +258,8 @@ impl Graph {
                         "{other} and {} both provide {capability}; exclude one of them\n  \
                          needed by: {}\n  needed by: {}",
                         component.id,
-                        report::path_to(&self.nodes, other_id),
-                        report::path_to(&self.nodes, id),
+                        path_to(&self.nodes, other_id),
+                        path_to(&self.nodes, id),
                     ));
                 }
             }
@@ -283,4 +283,12 @@ impl Graph {
         };
         self.nodes[of].edges.iter().find(moved)?.node()
     }
+}
+
+/// A shortest path from the root to a node.
+fn path_to(nodes: &[Node], id: NodeId) -> String {
+    let ancestry = std::iter::successors(Some(id), |&id| nodes[id].parent);
+    let mut names: Vec<_> = ancestry.map(|id| nodes[id].subject.to_string()).collect();
+    names.reverse();
+    names.join(" > ")
 }

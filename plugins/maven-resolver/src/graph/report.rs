@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashSet};
 use std::fmt::{self, Write};
 
 use super::choose::Basis;
-use super::{Declared, Edge, Graph, Node, NodeId, ROOT, Subject};
+use super::{Declared, Edge, Graph, Node, NodeId, ROOT, Subject, path_to};
 use crate::{ModuleId, Role, Selector};
 
 impl fmt::Display for Subject {
@@ -14,14 +14,6 @@ impl fmt::Display for Subject {
             Self::Module { component, .. } => component.id.fmt(f),
         }
     }
-}
-
-/// A shortest path from the root to a node.
-pub(super) fn path_to(nodes: &[Node], id: NodeId) -> String {
-    let ancestry = std::iter::successors(Some(id), |&id| nodes[id].parent);
-    let mut names: Vec<_> = ancestry.map(|id| nodes[id].subject.to_string()).collect();
-    names.reverse();
-    names.join(" > ")
 }
 
 impl Graph {

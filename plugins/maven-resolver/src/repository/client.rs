@@ -12,12 +12,11 @@ use std::time::{Duration, SystemTime};
 use std::{fs, thread};
 
 use super::cache::Entry;
-use super::http::{Failure, Http, Upload};
+use super::http::{Failure, Http, PARALLEL_TRANSFERS, Upload};
 use super::{Location, Observations, Observer, Options, Repository};
 use crate::files::{self, Algorithm, MAX_DOCUMENT_BYTES};
 use crate::{Error, Result};
 
-pub(super) const PARALLEL_TRANSFERS: usize = 8;
 const ATTEMPTS: u32 = 3;
 const MAX_DOWNLOAD_BYTES: u64 = 8 << 30;
 const PROGRESS_STEP_BYTES: u64 = 256 << 10;

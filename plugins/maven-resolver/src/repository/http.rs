@@ -18,6 +18,7 @@ use ureq::{Agent, Body, Proxy, RequestBuilder};
 use super::{Credentials, Repository};
 use crate::Error;
 
+pub(super) const PARALLEL_TRANSFERS: usize = 8;
 const MAX_REDIRECTS: usize = 10;
 const TIMEOUT: Option<Duration> = Some(Duration::from_secs(30));
 /// Repository managers may fetch or scan a whole file before they answer.
@@ -233,7 +234,7 @@ fn new_agent(roots: &[Certificate<'static>]) -> Agent {
         .http_status_as_error(false)
         .max_redirects(0)
         .proxy(None)
-        .max_idle_connections_per_host(super::client::PARALLEL_TRANSFERS)
+        .max_idle_connections_per_host(PARALLEL_TRANSFERS)
         .timeout_connect(TIMEOUT)
         .timeout_per_write(TIMEOUT)
         .timeout_per_read(ANSWER_TIMEOUT)

@@ -1,34 +1,13 @@
-//! The `[dependencies]` block: buckets of entries, of which the host follows those that are projects.
+//! Which entries hold for a variant, and the projects that they lead to.
 
-use std::path::Path;
+use tenon_plugin_protocol::{Scope, Value};
 
-use rustc_hash::FxHashMap;
-use tenon_plugin_protocol::{Scope, Type, Value};
-
-use super::build::Build;
-use super::value::{Evaluation, Lazy, Mode, Site, bind};
-use super::variants::VariantId;
-use crate::config::Table;
+use super::block::{Dependencies, Entry};
 use crate::error::{Error, Result};
+use crate::model::build::Build;
+use crate::model::value::{Evaluation, Lazy, Mode, Site};
+use crate::model::variants::VariantId;
 use crate::source::Span;
-
-#[derive(Default)]
-pub(super) struct Dependencies {
-    /// Names and docs.
-    pub buckets: Vec<(String, String)>,
-    entries: Vec<Entry>,
-    /// Each key that was written, also one with an empty list.
-    keys: Vec<(String, Option<Span>)>,
-    /// What each key means: its bucket, and the source set that it is limited to.
-    meanings: FxHashMap<String, (String, Option<String>)>,
-}
-
-#[derive(Clone)]
-struct Entry {
-    key: String,
-    notation: Lazy,
-    span: Option<Span>,
-}
 
 /// An entry that holds for one variant.
 struct Declared {
@@ -36,53 +15,6 @@ struct Declared {
     notation: Value,
     project: Option<usize>,
     span: Option<Span>,
-}
-
-impl Dependencies {
-    pub fn add_bucket(&mut self, name: String, doc: String) {
-        if !self.buckets.iter().any(|(known, _)| *known == name) {
-            self.buckets.push((name, doc));
-        }
-    }
-
-    pub fn bucket_names(&self) -> Vec<String> {
-        self.buckets.iter().map(|(name, _)| name.clone()).collect()
-    }
-
-    pub fn add(&mut self, key: String, notation: Value) {
-        self.keys.push((key.clone(), None));
-        self.entries.push(Entry {
-            key,
-            notation: Lazy::Checked(notation),
-            span: None,
-        });
-    }
-
-    pub fn replace(&mut self, index: usize, notation: Value) -> Result<()> {
-        let entry = self
-            .entries
-            .get_mut(index)
-            .ok_or_else(|| Error::new(format!("there is no dependency at index {index}")))?;
-        entry.notation = Lazy::Checked(notation);
-        Ok(())
-    }
-
-    pub fn bind(&mut self, table: &Table, dir: &Path) -> Result<()> {
-        let notation = Type::OneOf(vec![Type::Text, Type::Map(Box::new(Type::Any))]);
-        for entry in table {
-            self.keys
-                .push((entry.key.to_string(), Some(entry.key_span.clone())));
-            for item in entry.node.items() {
-                let notation = bind(item, &notation, dir)?;
-                self.entries.push(Entry {
-                    key: entry.key.to_string(),
-                    notation,
-                    span: Some(item.span.clone()),
-                });
-            }
-        }
-        Ok(())
-    }
 }
 
 /// Splits `cn-api` or `test-cn-implementation` into a bucket and what stands beside it.
@@ -96,7 +28,7 @@ fn qualifier<'a>(key: &'a str, bucket: &str) -> Option<&'a str> {
 
 impl Build {
     /// Works out what each key means, and checks that every project named exists.
-    pub(super) fn check_dependencies(&self, project: usize) -> Result<()> {
+    pub(in crate::model) fn check_dependencies(&self, project: usize) -> Result<()> {
         let entries = {
             let state = &mut *self.projects[project].state.lock();
             let Dependencies {
@@ -151,7 +83,7 @@ impl Build {
     }
 
     /// Every entry, as `Project::dependencies` gives it to a plugin.
-    pub(super) fn dependency_list(&self, project: usize) -> Result<Value> {
+    pub(in crate::model) fn dependency_list(&self, project: usize) -> Result<Value> {
         self.configure_for_reading(project)?;
         let entries = self.projects[project]
             .state
@@ -176,7 +108,11 @@ impl Build {
     }
 
     /// The variants in a scope, each before those that it depends on. The asking one is first.
-    pub(super) fn reach(&self, asking: VariantId, scope: &Scope) -> Result<Vec<VariantId>> {
+    pub(in crate::model) fn reach(
+        &self,
+        asking: VariantId,
+        scope: &Scope,
+    ) -> Result<Vec<VariantId>> {
         let mut seen = vec![asking.project];
         let (mut order, mut stack) = (
             Vec::new(),
@@ -200,7 +136,11 @@ impl Build {
     }
 
     /// The scope's projects, as `Variant::dependency_graph` gives them to a plugin.
-    pub(super) fn dependency_graph(&self, asking: VariantId, scope: &Scope) -> Result<Value> {
+    pub(in crate::model) fn dependency_graph(
+        &self,
+        asking: VariantId,
+        scope: &Scope,
+    ) -> Result<Value> {
         let node = |variant: VariantId| {
             let file = self.file(variant.project)?;
             let entries = self.followed(asking, variant, scope)?.into_iter().map(
