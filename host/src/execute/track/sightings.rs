@@ -64,6 +64,7 @@ impl Sightings {
         }
     }
 
+    /// Adds another list.
     pub fn extend(&mut self, more: Sightings) {
         self.bytes.extend(more.bytes);
         self.is_spoilt |= more.is_spoilt;
