@@ -352,7 +352,8 @@ pub fn declarations(
             }
             Result::<()>::Ok(())
         };
-        add().with_context(|| format!("in project {} under `{}`", node.path, declared.bucket))?;
+        add()
+            .with_context(|| format!("in project `{}`, under `{}`", node.path, declared.bucket))?;
     }
     let stand_in = |each: &Declared| match each {
         Declared::Module(each) if each.role == resolver::Role::Library => {

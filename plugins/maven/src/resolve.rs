@@ -5,12 +5,17 @@ use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use tenon_jvm_keys::Usage;
 use tenon_maven_resolver::{Client, Graph, Resolver};
+use tenon_plugin_api::Dependency;
 use tenon_plugin_api::prelude::*;
 
 use crate::class_path::{ClassPath, Resolution, has_libraries, lock_file, read_lock, usage_name};
 use crate::handover;
-use crate::notation::Catalogs;
+use crate::notation::{Catalogs, Entry};
 use crate::repositories::Access;
+
+/// The project's folder, if it declares any library. Collecting these tells that a class path has
+/// none, at far less cost than describing every project on it.
+const LIBRARY_USERS: Artifact<Dir, Multiple> = Artifact::new("library-users");
 
 /// Works out the libraries of one class path, and downloads those that are missing.
 #[derive(Task)]
@@ -46,8 +51,17 @@ pub fn configure(project: &Project, rules: &Resolution, access: &Provider<Access
         );
         project.add_artifact(usage.libraries().define(doc))?;
     }
+    let doc = "The project's folder, if it declares any library.";
+    project.add_artifact(LIBRARY_USERS.define(doc).allow_only([]))?;
     let (rules, access) = (rules.clone(), access.clone());
     project.on_variants(move |variant| {
+        let is_library =
+            |each: &Dependency| !matches!(Entry::parse(&each.notation), Ok(Entry::Project { .. }));
+        if variant.project().dependencies()?.iter().any(is_library) {
+            variant
+                .artifacts()
+                .provide(LIBRARY_USERS, vec![variant.project().dir().to_owned()])?;
+        }
         Usage::ALL
             .into_iter()
             .try_for_each(|usage| provide(variant, usage, &rules, &access))
@@ -97,16 +111,18 @@ fn provide(
         })?;
         Ok(())
     })?;
-    let libraries = variant
-        .dependency_graph(usage.scope())
-        .flat_map(move |projects| {
-            Ok(if has_libraries(&projects) {
-                task.result
-                    .map(|file| Ok(handover::load::<Resolved>(&file)?.files))
-            } else {
-                Provider::of(Vec::<PathBuf>::new())
-            })
-        });
+    let graph = variant.dependency_graph(usage.scope());
+    let users = variant
+        .artifacts()
+        .collect(LIBRARY_USERS, usage.scope().with_own());
+    let libraries = users.flat_map(move |users| {
+        Ok(if !users.is_empty() && has_libraries(&graph.get()?) {
+            task.result
+                .map(|file| Ok(handover::load::<Resolved>(&file)?.files))
+        } else {
+            Provider::of(Vec::<PathBuf>::new())
+        })
+    });
     variant.artifacts().provide(usage.libraries(), libraries)
 }
 
