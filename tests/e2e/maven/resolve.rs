@@ -1,5 +1,7 @@
 //! What ends up on class paths, and when it is worked out again.
 
+use tenon_testkit::TestProject;
+
 use super::{RESOLVE, SHOW, consumer, libraries, stock};
 
 #[test]
@@ -258,4 +260,18 @@ fn an_included_build_stands_in_for_its_module() {
     project
         .succeeds("artifact runtime-libraries")
         .assert_output("to use project :tool instead");
+}
+
+#[test]
+fn a_root_without_plugins_names_the_repositories_of_its_members() {
+    let project =
+        TestProject::with("[workspace]\nmembers = ['app']\n[repositories]\nurls = ['repo']");
+    stock(&project, "a:1");
+    project.write(
+        "app/tenon.toml",
+        "[plugins]\nmaven = '*'\n[dependencies]\nimplementation = ['g:a:1']",
+    );
+    project
+        .succeeds("--offline :app:dependencies")
+        .assert_stdout("g:a:1");
 }
