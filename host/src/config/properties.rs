@@ -102,8 +102,10 @@ impl Sources {
             let listed = property.secret || self.listed_secrets.is_match(&property.name);
             let is_switch = property.value.parse::<bool>().is_ok();
             property.secret = listed || (!is_switch && looks_secret(&property.name));
-            if listed || (property.secret && property.value.len() >= SHORTEST_GUESSED_SECRET) {
-                secrets::conceal(&property.value);
+            for text in property.items.iter().flatten().chain([&property.value]) {
+                if listed || (property.secret && text.len() >= SHORTEST_GUESSED_SECRET) {
+                    secrets::conceal(text);
+                }
             }
             Arc::new(property)
         };

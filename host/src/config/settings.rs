@@ -182,6 +182,9 @@ fn from_table(table: &Table) -> Result<Source> {
     }
     let mut settings = Vec::new();
     flatten(table, "", &mut settings)?;
+    if let Some(list) = settings.iter().find(|setting| setting.items.is_some()) {
+        return Err(list.error("expected a single value, found a list"));
+    }
     Ok(settings.into_iter().map(mark_secret).collect())
 }
 

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use figment::value::{Dict, Map, Value};
 use figment::{Figment, Metadata, Profile, Provider};
 
-use super::node::{NodeValue, Table};
+use super::node::{Node, NodeValue, Table};
 use crate::error::{Error, Result};
 use crate::source::Span;
 
@@ -40,6 +40,8 @@ pub struct Property {
     pub name: String,
     /// Its value, as written: references in it are not expanded.
     pub value: String,
+    /// The items, if it was written as a list. `value` then joins them with commas.
+    pub items: Option<Vec<String>>,
     /// Where it was given.
     pub origin: Origin,
     /// Whether the value must never be shown or stored.
@@ -51,6 +53,7 @@ impl Property {
         Property {
             name: name.into(),
             value: value.into(),
+            items: None,
             origin,
             secret: false,
         }
@@ -114,21 +117,26 @@ impl Provider for Numbered<'_> {
 pub(super) fn flatten(table: &Table, prefix: &str, into: &mut Vec<Property>) -> Result<()> {
     for entry in table {
         let name = format!("{prefix}{}", entry.key);
-        let value = match &entry.node.value {
-            NodeValue::Bool(value) => value.to_string(),
-            NodeValue::Int(value) => value.to_string(),
-            NodeValue::Text(text) => text.clone(),
-            NodeValue::Table(inner) => {
-                flatten(inner, &format!("{name}."), into)?;
-                continue;
+        let origin = || Origin::File(entry.key_span.clone());
+        match &entry.node.value {
+            NodeValue::Table(inner) => flatten(inner, &format!("{name}."), into)?,
+            NodeValue::List(items) => {
+                let items = items.iter().map(text_of).collect::<Result<Vec<_>>>()?;
+                let mut property = Property::new(name, items.join(","), origin());
+                property.items = Some(items);
+                into.push(property);
             }
-            NodeValue::List(_) => {
-                let error = entry.node.mismatch("a single value");
-                return Err(error.help("write the items in one string, with commas between them"));
-            }
-        };
-        let origin = Origin::File(entry.key_span.clone());
-        into.push(Property::new(name, value, origin));
+            _ => into.push(Property::new(name, text_of(&entry.node)?, origin())),
+        }
     }
     Ok(())
+}
+
+fn text_of(node: &Node) -> Result<String> {
+    match &node.value {
+        NodeValue::Bool(value) => Ok(value.to_string()),
+        NodeValue::Int(value) => Ok(value.to_string()),
+        NodeValue::Text(text) => Ok(text.clone()),
+        NodeValue::List(_) | NodeValue::Table(_) => Err(node.mismatch("a single value")),
+    }
 }

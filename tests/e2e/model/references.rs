@@ -75,3 +75,32 @@ fn a_variant_property_may_refer_to_another_but_not_to_itself() {
         .rejects("loopDebug")
         .assert_stderr("depends on itself: properties.loop -> properties.loop");
 }
+
+#[test]
+fn a_property_that_is_a_list_becomes_several_arguments() {
+    let project = printing("'${properties.flags}', 'all=${properties.flags|+}'");
+    project.edit(
+        "tenon.toml",
+        "channel = 'beta'",
+        "flags = ['-a', 'b, c', 3]",
+    );
+    project
+        .succeeds("show")
+        .assert_task_output(":show", "<-a><b, c><3><all=-a+b, c+3>");
+    project
+        .succeeds("show -Pflags=x,y")
+        .assert_task_output(":show", "<x,y><all=x,y>");
+}
+
+#[test]
+fn each_item_of_a_secret_list_is_masked() {
+    let project = printing("'${properties.token}'");
+    project.edit(
+        "tenon.toml",
+        "channel = 'beta'",
+        "token = ['first-one', 'second-one']",
+    );
+    project
+        .succeeds("show")
+        .assert_task_output(":show", "<***><***>");
+}

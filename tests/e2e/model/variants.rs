@@ -139,3 +139,28 @@ fn a_flood_of_variants_is_refused_at_once() {
         .rejects("build")
         .assert_stderr("more than 100000 variants");
 }
+
+#[test]
+fn lists_among_the_properties_accumulate_and_tables_merge() {
+    let project = TestProject::with(
+        r#"
+        [variants]
+        dimensions = ["tier"]
+        defaults.properties = { flags = ["all"], db = { host = "a", port = 1 } }
+        flavors.free.properties = { flags = ["free"], db = { port = 2 } }
+        build-types.debug.properties = { flags = ["with space"] }
+
+        [tasks."show{Variant}"]
+        command = ["printf", "<%s>", "${variant.properties.flags}",
+                   "${variant.properties.db.host}:${variant.properties.db.port}"]
+        "#,
+    );
+    project
+        .succeeds("showFreeDebug showFreeRelease")
+        .assert_task_output(":showFreeDebug", "<all><free><with space><a:2>")
+        .assert_task_output(":showFreeRelease", "<all><free><a:2>");
+    assert_eq!(
+        project.succeeds("variants --json").json()[1]["settings"]["properties"],
+        serde_json::json!({ "flags": ["all", "free"], "db": { "host": "a", "port": 2 } })
+    );
+}

@@ -109,6 +109,28 @@ impl Found {
         }
     }
 
+    /// As [`Found::merged`], and so are the values of a key that both maps have.
+    pub(super) fn merged_deeply(self, later: Found) -> Found {
+        match (self, later) {
+            (Found::Value(Value::Map(mut entries)), Found::Value(Value::Map(more))) => {
+                for (key, value) in more {
+                    let Some((_, known)) = entries.iter_mut().find(|(known, _)| *known == key)
+                    else {
+                        entries.push((key, value));
+                        continue;
+                    };
+                    if let Found::Value(both) =
+                        Found::Value(known.clone()).merged_deeply(Found::Value(value))
+                    {
+                        *known = both;
+                    }
+                }
+                Found::Value(Value::Map(entries))
+            }
+            (earlier, later) => earlier.merged(later),
+        }
+    }
+
     /// Joins lists. A missing one is left out, and a single value counts as a list of one.
     pub(in crate::model) fn concat(parts: impl Iterator<Item = Result<Found>>) -> Result<Found> {
         let mut all = Found::Value(Value::List(Vec::new()));

@@ -80,7 +80,16 @@ impl Evaluation<'_> {
             path,
         };
         match target {
-            Target::Property(name) => self.project_property(site.project, name),
+            Target::Property(name) => {
+                let property = build.file(site.project)?.properties.get(name);
+                match property.and_then(|property| property.items.as_ref()) {
+                    Some(items) => {
+                        let items = items.iter().map(|item| item.as_str().into());
+                        Ok(Found::Value(Value::List(items.collect())))
+                    }
+                    None => self.project_property(site.project, name),
+                }
+            }
             Target::Env(name) => Ok(self.env(name)),
             Target::Project(key) => {
                 let (file, dirs) = (build.file(site.project)?, build.dirs(site.project));
@@ -113,20 +122,25 @@ impl Evaluation<'_> {
             }
             Target::VariantProperty(key) => {
                 let variant = variant()?;
-                Ok(
-                    match self.slot(&setting(
-                        variant,
-                        vec!["properties".to_owned(), key.clone()],
-                    ))? {
-                        Found::Missing => self.or_absent(None, || {
-                            format!(
-                                "no level of variant `{}` sets it",
-                                build.variant_name(variant)
-                            )
-                        }),
-                        found => found,
-                    },
-                )
+                let entry = |key: &str| setting(variant, vec!["properties".into(), key.into()]);
+                let mut found = self.slot(&entry(key))?;
+                // A dot is part of a quoted key, or else leads into a table.
+                if let (Found::Missing, Some((table, rest))) = (&found, key.split_once('.')) {
+                    found = match self.slot(&entry(table))? {
+                        Found::Value(table) => {
+                            let inner = rest.split('.').try_fold(&table, |it, key| it.get(key));
+                            inner.cloned().into()
+                        }
+                        other => other,
+                    };
+                }
+                Ok(match found {
+                    Found::Missing => self.or_absent(None, || {
+                        let variant = build.variant_name(variant);
+                        format!("no level of variant `{variant}` sets it")
+                    }),
+                    found => found,
+                })
             }
             Target::VariantSetting(path) => self.slot(&setting(variant()?, path.clone())),
             Target::Artifact(name) => self.artifact(variant()?, name, None),

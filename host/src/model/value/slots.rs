@@ -97,7 +97,15 @@ impl Evaluation<'_> {
         let cells = build.cells(&slot.owner, project, path)?;
         // One entry of a map is worked out alone, so that it may refer to its neighbours.
         if let (Type::Map(element), [key]) = (&field.ty, below) {
-            return self.entry(cells.iter().flatten().flatten(), key, element, site);
+            return match cells.split_last() {
+                Some((own, levels)) if variant.is_some() && **element == Type::Any => {
+                    match self.entry(own.iter().flatten(), key, element, site)? {
+                        Found::Missing => self.merge_entry(levels, key, site),
+                        found => Ok(found),
+                    }
+                }
+                _ => self.entry(cells.iter().flatten().flatten(), key, element, site),
+            };
         }
         let found = match cells.split_last() {
             Some((own, levels)) if variant.is_some() => {
@@ -167,6 +175,24 @@ impl Evaluation<'_> {
         Ok(Found::Missing)
     }
 
+    /// An untyped entry of a variant's map, which merges as a property of its value's type would.
+    fn merge_entry(&mut self, levels: &[Vec<Cell>], key: &str, site: Site<'_>) -> Result<Found> {
+        let mut found = Vec::new();
+        for cell in levels.iter().flatten().rev() {
+            let entry = self.entry(cell.iter(), key, &Type::Any, site)?;
+            let goes_on = matches!(
+                entry,
+                Found::Missing | Found::Value(Value::List(_) | Value::Map(_))
+            );
+            found.push(entry);
+            if !goes_on {
+                break;
+            }
+        }
+        let lowest_first = found.into_iter().rev();
+        Ok(lowest_first.fold(Found::Missing, Found::merged_deeply))
+    }
+
     /// The value that was set, else the convention, else the default, and then what was added.
     pub(in crate::model) fn property<'c>(
         &mut self,
@@ -221,8 +247,12 @@ impl Evaluation<'_> {
                 merged = Found::all(parts.into_iter(), |parts| join_suffixes(parts, separator))?;
             }
         } else if matches!(field.ty, Type::List(_) | Type::Files | Type::Map(_)) {
+            let merge = match &field.ty {
+                Type::Map(element) if **element == Type::Any => Found::merged_deeply,
+                _ => Found::merged,
+            };
             for cell in levels.iter().flatten() {
-                merged = merged.merged(self.highest([cell].into_iter(), field, site)?);
+                merged = merge(merged, self.highest([cell].into_iter(), field, site)?);
             }
         } else {
             merged = self.highest(levels.iter().flatten(), field, site)?;
