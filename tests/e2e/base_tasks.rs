@@ -148,6 +148,19 @@ fn copy_filters_renames_expands_and_keeps_modes() {
 }
 
 #[test]
+fn a_bad_filter_is_refused_before_anything_runs() {
+    let project = task(
+        "type = 'copy'\nfrom = ['a']\ninto = 'build/a'\nexclude = ['a[b']\ndepends-on = ['first']
+        [tasks.first]\nscript = 'touch ran'",
+    );
+    project
+        .rejects("t")
+        .assert_stderr("`a[b` is not a valid glob")
+        .assert_stderr("tenon.toml:7:");
+    assert!(!project.exists("ran"));
+}
+
+#[test]
 fn a_filtered_copy_waits_for_the_tasks_that_make_its_sources() {
     let project = task(
         "type = 'copy'\nfrom = ['build/one.txt', 'build/many']\ninto = 'build/out'\ninclude = ['*.txt']

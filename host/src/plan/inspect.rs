@@ -79,15 +79,12 @@ pub(super) fn declared_outputs(build: &Build, task: &Arc<Task>) -> Vec<Output> {
             true => output_param(build, task, index).unwrap_or(Found::Missing),
             false => Found::Missing,
         };
-    outputs_in(
-        &spec,
-        &spec
-            .fields
-            .iter()
-            .enumerate()
-            .map(param)
-            .collect::<Vec<_>>(),
-    )
+    let params: Vec<_> = spec.fields.iter().enumerate().map(param).collect();
+    let mut outputs = outputs_in(&spec, &params);
+    // Such an output is refused once its task is asked for. Until then it must not draw the task
+    // into every build as the producer of all inputs.
+    outputs.retain(|output| !is_within(&build.dirs(task.project).dir, &output.path));
+    outputs
 }
 
 /// Outputs are checked against each other before anything runs, so their paths cannot wait.

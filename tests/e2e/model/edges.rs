@@ -184,3 +184,18 @@ fn a_timeout_fails_the_task() {
         .rejects("slow")
         .assert_stderr("tenon.toml:3:11");
 }
+
+#[test]
+fn an_output_that_holds_the_project_stops_only_its_own_task() {
+    let project = TestProject::with(
+        "[tasks.spill]\ntype = 'copy'\nfrom = ['etc']\ninto = '.'\n\
+         [tasks.read]\ncommand = ['cat', 'notes']\ninputs = ['notes']",
+    );
+    project
+        .write("notes", "")
+        .succeeds("read")
+        .assert_tasks(":read");
+    project
+        .rejects("spill")
+        .assert_stderr("holds the project itself");
+}

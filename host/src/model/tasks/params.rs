@@ -7,7 +7,7 @@ use tenon_plugin_protocol::{Type, Value};
 use super::task::{Task, TaskState};
 use crate::error::{Error, Result};
 use crate::model::build::Build;
-use crate::model::value::{Evaluation, Found, Mode, coerce};
+use crate::model::value::{Evaluation, Found, Mode, check_glob, coerce};
 
 impl Evaluation<'_> {
     /// The parameter for one of the fields of the task's type.
@@ -64,9 +64,13 @@ impl Evaluation<'_> {
             return Ok(Vec::new());
         };
         for glob in &mut globs {
-            if let Value::Text(text) = glob
-                && text.ends_with('/')
-            {
+            let Value::Text(text) = glob else { continue };
+            check_glob(text).map_err(|error| {
+                let state = task.state.read_recursive();
+                let span = state.assigned(name).filter_map(|it| it.span.clone()).last();
+                error.at(&span).at(&task.span())
+            })?;
+            if text.ends_with('/') {
                 text.push_str("**");
             }
         }

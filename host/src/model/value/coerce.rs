@@ -267,7 +267,7 @@ fn split_glob(text: &str, dir: &Path) -> (PathBuf, String) {
     (root, rest.as_path().to_string_lossy().into_owned())
 }
 
-fn check_glob(glob: &str) -> Result<()> {
+pub(in crate::model) fn check_glob(glob: &str) -> Result<()> {
     globset::Glob::new(glob)
         .map(drop)
         .map_err(|error| Error::new(format!("`{glob}` is not a valid glob: {}", error.kind())))

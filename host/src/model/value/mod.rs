@@ -13,7 +13,7 @@ mod template;
 pub use evaluate::{Evaluation, Found, Mode, Producer};
 
 pub(super) use bind::{bind, bind_block, unknown_key};
-pub(super) use coerce::{as_text, coerce};
+pub(super) use coerce::{as_text, check_glob, coerce};
 pub(super) use evaluate::Site;
 pub(super) use lazy::{Assigned, Lazy, Rank};
 pub(super) use store::Store;
