@@ -33,6 +33,7 @@ pub fn apply(project: &Project) -> Result<()> {
     )?;
     project.add_artifact(JAR.define("The project's classes and resources as a jar."))?;
     project.add_artifact(OUTPUTS.define("A folder with the jar and its ID and version."))?;
+    tenon_jvm::sources::warn_of_unknown(project, &java.jvm.source_sets)?;
     init::register(project)?;
     project.on_variants(move |variant| JavaModule::new(variant, &java)?.register())
 }

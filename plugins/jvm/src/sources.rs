@@ -1,7 +1,8 @@
 //! Where a variant's sources and resources lie. Folders are always listed highest priority first.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use tenon_plugin_api::prelude::*;
 
@@ -74,6 +75,43 @@ impl Folder {
             tree.include(include)
         }
     }
+}
+
+/// Warns of the names in `custom` that no variant has. Shared configuration may well name a source
+/// set that only some projects have, so this is no error.
+pub fn warn_of_unknown(
+    project: &Project,
+    custom: &Property<BTreeMap<String, SourceSet>>,
+) -> Result<()> {
+    let custom = custom.clone();
+    project.after_evaluate(move |project| {
+        let mut names: BTreeSet<String> = custom.get()?.into_keys().collect();
+        names.retain(|name| name != "main" && name != "test");
+        if names.is_empty() {
+            return Ok(());
+        }
+        let unknown = Arc::new(Mutex::new(names));
+        let left = Arc::clone(&unknown);
+        project.before_variants(move |variant| {
+            let mut unknown = unknown.lock().unwrap_or_else(PoisonError::into_inner);
+            for name in variant.source_sets() {
+                unknown.remove(name);
+                unknown.remove(&test_source_set(name));
+            }
+            Ok(())
+        })?;
+        project.on_variants(move |variant| {
+            let left = std::mem::take(&mut *left.lock().unwrap_or_else(PoisonError::into_inner));
+            let (project, known) = (variant.project(), variant.source_sets().join("`, `"));
+            left.iter().try_for_each(|name| {
+                project.warn(format!(
+                    "`[java.source-sets.{name}]` has no effect, since no variant of `{}` has that source set; `{}` has `{known}`",
+                    project.path(),
+                    variant.name()
+                ))
+            })
+        })
+    })
 }
 
 /// The source set that holds the tests of another: `test` for `main`, `testCn` for `cn`.

@@ -91,3 +91,13 @@ fn build_config_has_typed_fields_from_every_level_and_text_stays_text() {
         .fails("runPaidDebug -Ptext=x")
         .assert_stderr("`RATIO`");
 }
+
+#[test]
+fn a_source_set_that_no_variant_has_gives_one_warning() {
+    let run = super::project(
+        "[variants]\n[java.source-sets]\nmian.java = ['a']\nrelease.java = ['b']\ntestRelease.java = ['c']",
+    )
+    .succeeds("assemble --dry-run");
+    run.assert_stderr("`[java.source-sets.mian]` has no effect");
+    assert_eq!(run.stderr().matches("has no effect").count(), 1);
+}
