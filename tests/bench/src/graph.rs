@@ -30,6 +30,15 @@ pub fn against_ninja(bench: &Bench) -> Result<()> {
         remove_named(&dirs[side], &["build", ".tenon", ".ninja_log"])?;
         build(side)
     })?;
+    row(
+        "Graph, nothing changed, no checkpoint yet",
+        "Ninja",
+        11,
+        |_, side| {
+            remove_named(&dirs[side], &["checkpoints"])?;
+            build(side)
+        },
+    )?;
     row("Graph, nothing changed", "Ninja", 21, |_, side| build(side))?;
     row(
         "Graph, one leaf source edited",

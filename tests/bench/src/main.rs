@@ -1,8 +1,9 @@
 //! Generates the same build for each tool, runs the tools in turns, checks that their outputs agree,
 //! and prints medians and ratios. docs/performance.md describes the builds.
 //!
-//! `tenon-bench [--keep DIR] [graph] [scale] [java] [variants]` runs those parts, or all of them.
+//! `tenon-bench [--keep DIR] [graph] [scale] [java] [variants] [android]` runs those parts, or all of them.
 
+mod android;
 mod bench;
 mod graph;
 mod java;
@@ -14,11 +15,12 @@ use anyhow::{Context, Result, bail};
 use bench::Bench;
 
 type Part = fn(&Bench) -> Result<()>;
-const PARTS: [(&str, Part); 4] = [
+const PARTS: [(&str, Part); 5] = [
     ("graph", graph::against_ninja),
     ("scale", graph::tenfold),
     ("java", java::against_gradle),
     ("variants", variants::many_against_few),
+    ("android", android::warm_against_cold),
 ];
 
 fn main() -> Result<()> {
@@ -28,7 +30,9 @@ fn main() -> Result<()> {
         match PARTS.iter().find(|(name, _)| *name == arg) {
             Some(part) => wanted.push(*part),
             None if arg == "--keep" => keep = Some(args.next().context("`--keep` needs a folder")?),
-            None => bail!("usage: tenon-bench [--keep DIR] [graph] [scale] [java] [variants]"),
+            None => {
+                bail!("usage: tenon-bench [--keep DIR] [graph] [scale] [java] [variants] [android]")
+            }
         }
     }
     let scratch = tempfile::tempdir()?;
