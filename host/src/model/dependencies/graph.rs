@@ -1,5 +1,6 @@
 //! Which entries hold for a variant, and the projects that they lead to.
 
+use rustc_hash::FxHashSet;
 use tenon_plugin_protocol::{Scope, Value};
 
 use super::block::{Dependencies, Entry};
@@ -113,7 +114,7 @@ impl Build {
         asking: VariantId,
         scope: &Scope,
     ) -> Result<Vec<VariantId>> {
-        let mut seen = vec![asking.project];
+        let mut seen = FxHashSet::from_iter([asking.project]);
         let (mut order, mut stack) = (
             Vec::new(),
             vec![(asking, self.next_projects(asking, asking, scope)?)],
@@ -122,7 +123,7 @@ impl Build {
             match pending.pop() {
                 Some(next) if seen.contains(&next.project) => {}
                 Some(next) => {
-                    seen.push(next.project);
+                    seen.insert(next.project);
                     stack.push((next, self.next_projects(asking, next, scope)?));
                 }
                 None => {

@@ -148,10 +148,12 @@ impl Build {
             None => Error::new(failure.message),
         };
         let error = error.at(&failure.slot.and_then(|slot| self.span_of(&slot)));
-        if caller.is_action {
+        // One of the plugin's closures may have failed inside another.
+        let blame = format!("plugin `{id}` failed in ");
+        if caller.is_action || error.message().starts_with(&blame) {
             return error;
         }
-        error.context(format_args!("plugin `{id}` failed in {activity}"))
+        error.context(blame + activity)
     }
 }
 
