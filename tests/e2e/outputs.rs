@@ -109,6 +109,17 @@ fn an_output_that_is_no_longer_declared_goes_unless_it_was_edited() {
 }
 
 #[test]
+fn a_former_output_folder_in_build_goes_with_its_strays() {
+    let project = spread_into("build/old");
+    project.succeeds("spread");
+    project
+        .write("build/old/stray", "")
+        .edit("tenon.toml", "old", "new")
+        .succeeds("spread");
+    assert_eq!(project.files("build"), ["new/a", "new/b"]);
+}
+
+#[test]
 fn an_output_that_passes_to_another_task_stays() {
     let file = |first, second| {
         format!(

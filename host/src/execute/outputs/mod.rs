@@ -206,6 +206,15 @@ impl<'a> Outputs<'a> {
                 continue;
             }
             let is_generated = layout.build_dir_of(&place).is_some();
+            let is_in_use = layout.is_planned_output(&place)
+                || layout.holds_planned_output(&place)
+                || inputs.iter().any(|input| is_within(input, &place));
+            let is_direct = route(folders_above(&place, self.task)).is_empty();
+            if is_generated && !is_in_use && is_direct && recorded.is_reached_by(root, &[]) {
+                refuse_if_vital(&place, self.task, layout)?;
+                remove_all(&place)?;
+                continue;
+            }
             for entry in root.entries.iter().rev() {
                 let path = entry.path_under(&place);
                 let is_in_own_output = self
