@@ -8,22 +8,19 @@
 //!
 //! Invariant: trouble with a cache never fails a task. It is a miss and a warning.
 
-use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use parking_lot::Mutex;
-use serde::{Deserialize, Serialize};
-use tenon_cache::{Cache, Digest, Listing, Lookup, Node, Root, file_mentions};
-use tenon_plugin_protocol::{decode, encode};
-
+use tenon_cache::{Cache, Digest, Listing, Lookup, Root};
 use tenon_remote::Caller;
 
+use super::cache_entry::{Note, listings, mentions, put_note, take_note};
 use super::codec::{bytes_of, path_of, put_run};
 use super::options::Options;
 use super::outputs::remove_all;
 use super::remote::SharedCache;
-use super::track::{Contents, Entry, FileKind, Fingerprint, Snapshot, Tracker};
+use super::track::{Fingerprint, Snapshot, Tracker};
 use super::transcript::Transcript;
 use crate::error::{Error, Result};
 use crate::events::CacheCounts;
@@ -67,16 +64,6 @@ pub struct Hit {
     pub transcript: Transcript,
     /// The state of the task's discovered inputs.
     pub discovered: Snapshot,
-    is_from_afar: bool,
-}
-
-#[derive(Default, Serialize, Deserialize)]
-struct Note {
-    transcript: Transcript,
-    /// Present in an entry that only leads to the result.
-    #[serde(with = "serde_bytes")]
-    discovered: Vec<u8>,
-    #[serde(skip)]
     is_from_afar: bool,
 }
 
@@ -257,7 +244,7 @@ impl BuildCache {
         let Some(listings) = listings(outputs) else {
             return Ok(());
         };
-        let mentions = |text: &[u8]| mentions(text, client, &listings, &transcript);
+        let mentions = |text: &[u8]| mentions(text, &client.task.outputs, &listings, &transcript);
         for secret in secrets::all() {
             if mentions(secret.as_bytes())? {
                 return Ok(());
@@ -366,85 +353,4 @@ fn roots<'a>(paths: &[&'a Path], listings: &'a [Listing]) -> Vec<Root<'a>> {
         .zip(listings)
         .map(|(path, nodes)| Root { path, nodes })
         .collect()
-}
-
-/// Most tasks have nothing to note, and then there is no file.
-fn put_note(path: &Path, note: &Note) -> Result<Listing> {
-    if note.transcript.is_empty() && note.discovered.is_empty() {
-        return Ok(Listing::new());
-    }
-    let bytes = encode(note);
-    fs::write(path, &bytes).map_err(|cause| Error::io("write", path, cause))?;
-    Ok(vec![(
-        PathBuf::new(),
-        Node::File {
-            digest: Digest::of(&bytes),
-            mode: 0o600,
-        },
-    )])
-}
-
-fn take_note(path: &Path) -> Result<Note> {
-    match path.symlink_metadata() {
-        Err(_) => Ok(Note::default()),
-        Ok(found) => {
-            let bytes = found.is_file().then(|| fs::read(path).ok()).flatten();
-            remove_all(path)?;
-            let note = bytes.and_then(|bytes| decode(&bytes).ok());
-            note.ok_or_else(|| Error::new("its record of the task's output cannot be read"))
-        }
-    }
-}
-
-/// The outputs as the cache lists them, if it can hold them all.
-fn listings(outputs: &Snapshot) -> Option<Vec<Listing>> {
-    let node = |entry: &Entry<'_>| {
-        let state = entry.state;
-        let node = match (state.kind, state.link) {
-            (FileKind::File, []) => Node::File {
-                digest: state.digest?,
-                mode: state.mode.into(),
-            },
-            (FileKind::Dir, []) => Node::Dir,
-            (FileKind::Nothing, [_, ..]) => Node::Link {
-                target: path_of(state.link).to_owned(),
-            },
-            _ => return None,
-        };
-        Some((path_of(entry.relative).to_owned(), node))
-    };
-    let roots = Contents::of(&outputs.bytes).roots;
-    roots
-        .iter()
-        .map(|root| root.entries.iter().map(node).collect())
-        .collect()
-}
-
-/// Whether `text` occurs in a result's files, names or links, or in what the task printed.
-fn mentions(
-    text: &[u8],
-    client: &Client<'_>,
-    listings: &[Listing],
-    transcript: &Transcript,
-) -> Result<bool> {
-    let is_in = |bytes: &[u8]| memchr::memmem::find(bytes, text).is_some();
-    if transcript.texts().any(is_in) {
-        return Ok(true);
-    }
-    for (output, listing) in client.task.outputs.iter().zip(listings) {
-        for (relative, node) in listing {
-            let is_mentioned = match node {
-                Node::Dir => false,
-                Node::Link { target } => is_in(bytes_of(target)),
-                Node::File { .. } => {
-                    let path = tenon_cache::path_under(&output.path, relative);
-                    file_mentions(&path, path_of(text)).map_err(|e| Error::io("read", &path, e))?
-                }
-            };
-            if is_mentioned || is_in(bytes_of(relative)) {
-                return Ok(true);
-            }
-        }
-    }
-    Ok(false)
 }

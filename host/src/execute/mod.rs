@@ -7,6 +7,7 @@
 mod actions;
 mod assess;
 mod cache;
+mod cache_entry;
 mod checkpoint;
 mod codec;
 mod context;
