@@ -28,6 +28,22 @@ pub fn sample() -> TestProject {
 }
 
 #[test]
+fn every_report_describes_it() {
+    let project = sample();
+    for (report, text) in [
+        ("variants -p app", "expRelease"),
+        ("tasks -p app", "runCnDebug"),
+        ("projects", ":libs:cards-cn"),
+        ("graph :app:jarCnDebug", ":libs:core:compileJava"),
+        ("why :app:jarCnDebug", ":app:jarCnDebug"),
+        ("help git-version -p app", "prefix"),
+        ("--parallel --dry-run build", ":app:assembleExpRelease"),
+    ] {
+        project.succeeds(report).assert_stdout(text);
+    }
+}
+
+#[test]
 fn each_flavor_shows_its_own_cards() {
     let project = sample();
     project

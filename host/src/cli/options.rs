@@ -43,6 +43,9 @@ pub struct Options {
     #[arg(short, long, alias = "max-workers", value_name = "N", global = true)]
     #[arg(help_heading = RUNNING)]
     jobs: Option<usize>,
+    /// Gradle needs this option for what Tenon always does
+    #[arg(long, global = true, hide = true)]
+    parallel: bool,
     /// Do not use the network
     #[arg(long, global = true, help_heading = RUNNING)]
     offline: bool,

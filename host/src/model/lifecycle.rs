@@ -9,6 +9,7 @@ use tenon_plugin_protocol::{Argument, Call, Hook};
 use super::build::{Build, project_ref};
 use super::plugins::{Caller, Closure, Guest, Right};
 use super::project::{Applied, Phase, ProjectDirs};
+use super::value::apart_from_reads;
 use crate::bundled::IMPLIED_BY_BLOCK;
 use crate::config::{Layer, PluginEntry, ProjectFile};
 use crate::error::{Error, Result};
@@ -270,7 +271,7 @@ impl Build {
 /// Runs `configure` with every other project out of reach.
 pub(super) fn exclusively<T>(project: usize, configure: impl FnOnce() -> T) -> T {
     let outer = CONFIGURING.replace(Some(project));
-    let result = configure();
+    let result = apart_from_reads(configure);
     CONFIGURING.set(outer);
     result
 }

@@ -16,7 +16,7 @@ use crate::error::{Error, Result};
 use crate::model::build::{Build, Stage};
 use crate::model::plugins::{Caller, Closure, Guest, Right};
 use crate::model::project::Phase;
-use crate::model::value::{Assigned, Lazy, Rank};
+use crate::model::value::{Assigned, Lazy, Rank, apart_from_reads};
 use crate::model::variants::{Progress, VariantId};
 
 impl Build {
@@ -215,7 +215,7 @@ impl Build {
             self.realize_all(task.project)?;
         }
         task.state.write().readiness = Readiness::Preparing;
-        let result = self.configure_lazily(task);
+        let result = apart_from_reads(|| self.configure_lazily(task));
         task.state.write().readiness = Readiness::Sealed(result.clone());
         result
     }

@@ -16,5 +16,6 @@ pub(super) use bind::{bind, bind_block, unknown_key};
 pub(super) use coerce::{as_text, check_glob, coerce};
 pub(super) use evaluate::Site;
 pub(super) use lazy::{Assigned, Lazy, Rank};
+pub(super) use slots::apart_from_reads;
 pub(super) use store::Store;
 pub(super) use template::Template;

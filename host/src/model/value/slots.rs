@@ -23,6 +23,14 @@ thread_local! {
 
 type Cell = Vec<Arc<Assigned>>;
 
+/// Runs configuration that a read has set off. It may read that same property, and that is no cycle.
+pub(in crate::model) fn apart_from_reads<T>(configure: impl FnOnce() -> T) -> T {
+    let reading = READING.take();
+    let result = configure();
+    READING.set(reading);
+    result
+}
+
 impl Evaluation<'_> {
     pub(in crate::model) fn slot(&mut self, slot: &Slot) -> Result<Found> {
         READING.with_borrow_mut(|reading| {
