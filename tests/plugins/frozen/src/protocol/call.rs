@@ -121,6 +121,8 @@ pub struct BuildInfo {
     pub offline: bool,
     #[serde(default)]
     pub sandboxed: bool,
+    #[serde(default)]
+    pub cache_off: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

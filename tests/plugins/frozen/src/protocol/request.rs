@@ -287,6 +287,9 @@ pub enum TaskRequest {
     },
     Changes {
         field: String,
+        /// Inputs that the action reads whole in each run, so that their changes need no full run.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        rereads: Vec<String>,
     },
     /// Files that the action read, beyond its declared inputs. They need not exist.
     Discover {

@@ -37,6 +37,12 @@ pub struct Field {
     pub relocatable: bool,
     /// Outputs: everything inside belongs to the task, also outside `build/`.
     pub exclusive: bool,
+    /// Tasks: exactly one of the fields marked so must be set.
+    #[serde(skip_serializing_if = "is_default")]
+    pub alternative: bool,
+    /// Inputs: in folders, only what the task's `include` and `exclude` globs select is tracked.
+    #[serde(skip_serializing_if = "is_default")]
+    pub filtered: bool,
     /// Per-variant text: the levels are joined, each starting with this separator.
     pub suffix: Option<String>,
 }
