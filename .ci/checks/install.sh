@@ -7,14 +7,20 @@ cd "$(dirname "$0")/../.."
 CARGO_TARGET_DIR=$(realpath -m "${CARGO_TARGET_DIR:-target}")
 export CARGO_TARGET_DIR CARGO_PROFILE_DEV_DEBUG=false
 scratch=$(mktemp -d)
-trap 'rm -rf "$scratch"' EXIT
-
-echo "-- cargo install, from the last commit"
 name=tenon-install-check-$$
-git clone --quiet . "$scratch/$name"
+remove_checkouts() { rm -rf "${scratch:?}/$name" "${CARGO_HOME:-$HOME/.cargo}"/git/{checkouts,db}/"$name"-*; }
+trap 'remove_checkouts; rm -rf "$scratch"' EXIT
+
+echo "-- cargo install"
+# Cargo takes what the target folder holds for a git checkout's build, without looking at dates. So
+# the folder is brought up to date first, and the repository gets the files as they are now.
+cargo build --quiet --locked --package tenon-host
+git init --quiet "$scratch/$name"
+snapshot=(git --git-dir="$scratch/$name/.git" --work-tree=. -c user.name=CI -c user.email=ci@example.com)
+"${snapshot[@]}" add --all
+"${snapshot[@]}" commit --quiet --message="Snapshot"
 cargo install --quiet --locked --debug --git "file://$scratch/$name" --root "$scratch/cargo" tenon-host
-# The binary must need neither this clone nor cargo's own.
-rm -rf "${scratch:?}/$name" "${CARGO_HOME:-$HOME/.cargo}"/git/{checkouts,db}/"$name"-*
+remove_checkouts
 scripts/try-installed "$scratch/cargo/bin/tenon"
 
 echo "-- the release archive"

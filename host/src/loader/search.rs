@@ -126,7 +126,7 @@ impl<'a> Search<'a> {
         };
         for place in self.places {
             error = error.note(match &place.holder {
-                Holder::Folder(dir) => format!("searched {}", dir.display()),
+                Holder::Folder(dir) => format!("searched the folder {}", dir.display()),
                 Holder::Host(_) => {
                     let offers = place.contents(self.store).offers.iter();
                     let ids = suggest::quoted(offers.map(|offer| offer.descriptor.id.as_str()));

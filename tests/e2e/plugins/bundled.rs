@@ -2,8 +2,6 @@
 
 use tenon_testkit::TestProject;
 
-const PACKAGES: [&str; 3] = ["tenon-base", "tenon-java", "tenon-maven"];
-
 const PROJECT_FILE: &str = r#"
 [plugins]
 java = "*"
@@ -35,17 +33,26 @@ fn sample(project: TestProject) -> TestProject {
     project
 }
 
-#[test]
-fn each_bundled_plugin_does_the_same_as_a_library() {
-    let [linked, loaded] = [(); 2].map(|()| sample(TestProject::new()));
-    for package in PACKAGES {
-        loaded.install_plugin(package);
+/// Shadows every bundled plugin with its own library.
+fn unbundle(project: &TestProject) {
+    let bundled = || {
+        let mut list = project.succeeds("plugin list --json").json();
+        let plugins = list.as_array_mut().unwrap().drain(..);
+        Vec::from_iter(plugins.filter(|plugin| plugin["origin"] == "bundled"))
+    };
+    for plugin in bundled() {
+        let family = plugin["id"].as_str().unwrap().split('.').next().unwrap();
+        project.install_plugin(&format!("tenon-{family}"));
     }
-    let list = loaded.succeeds("plugin list --json").json();
-    let plugins = list.as_array().unwrap().iter();
-    for plugin in plugins.filter(|plugin| plugin["origin"] == "bundled") {
+    for plugin in bundled() {
         assert!(plugin["shadowed-by"].is_string(), "no library for {plugin}");
     }
+}
+
+#[test]
+fn base_java_and_maven_do_the_same_as_libraries() {
+    let [linked, loaded] = [(); 2].map(|()| sample(TestProject::new()));
+    unbundle(&loaded);
 
     let [one, other] = [&linked, &loaded].map(|it| it.succeeds("-j 1 note jar dependencies"));
     assert_eq!(one.task_paths(), other.task_paths());
@@ -63,5 +70,5 @@ fn each_bundled_plugin_does_the_same_as_a_library() {
     }
     let copies = |project: &TestProject| project.home().join("loaded-plugins/copies");
     assert!(!copies(&linked).exists());
-    assert_eq!(loaded.files(copies(&loaded)).len(), PACKAGES.len());
+    assert_eq!(loaded.files(copies(&loaded)).len(), 3);
 }
