@@ -31,8 +31,6 @@ mod recovery;
 mod release_plugins;
 mod remote;
 mod reports;
-mod plugins;
-mod release_plugins;
 mod sample;
 mod sandbox;
 mod testkit;

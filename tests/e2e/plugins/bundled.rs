@@ -72,3 +72,30 @@ fn base_java_and_maven_do_the_same_as_libraries() {
     assert!(!copies(&linked).exists());
     assert_eq!(loaded.files(copies(&loaded)).len(), 3);
 }
+
+#[test]
+fn the_android_plugins_do_the_same_as_a_library() {
+    let manifests = [false, true].map(|as_library| {
+        let project = TestProject::with("[workspace]\nmembers = ['application', 'library']");
+        for kind in ["application", "library"] {
+            let blocks = format!(
+                "[plugins]\n'android.{kind}' = '*'\n\
+                 [android]\nnamespace = 'org.acme.{kind}'\ncompile-sdk = 34\n"
+            );
+            let manifest = "<manifest xmlns:android='http://schemas.android.com/apk/res/android'>\
+                            <application><service android:name='.Work'/></application></manifest>";
+            project.write(format!("{kind}/tenon.toml"), blocks);
+            project.write(format!("{kind}/src/main/AndroidManifest.xml"), manifest);
+        }
+        project.append(
+            "application/tenon.toml",
+            "[dependencies]\nimplementation = [':library']",
+        );
+        if as_library {
+            unbundle(&project);
+        }
+        project.read(project.artifact("manifest -p application --variant debug"))
+    });
+    assert!(manifests[0].contains("org.acme.library.Work"));
+    assert_eq!(manifests[0], manifests[1]);
+}
