@@ -13,7 +13,7 @@ use std::time::{Duration, Instant};
 
 use tempfile::TempDir;
 
-use crate::{OrFail, Run, TestProject, cargo, snapshots, tenon_binary};
+use crate::{OrFail, Run, TestProject, cargo, tenon_binary};
 
 /// Long enough for a build that compiles a plugin crate on a busy machine.
 const DEADLINE: Duration = Duration::from_secs(900);
@@ -76,11 +76,7 @@ impl Tenon {
                 command.env_remove(&name);
             }
         }
-        command
-            .env("TENON_HOME", project.home())
-            // All scratch homes share their workers, which stop soon after the last test.
-            .env("TENON_WORKER_DIR", snapshots::shared_dir().join("workers"))
-            .env("TENON_WORKER_IDLE_SECONDS", "20");
+        command.env("TENON_HOME", project.home());
         Self {
             command,
             dir: project.dir().to_owned(),

@@ -23,7 +23,7 @@ pub(crate) static PROFILE_DIR: LazyLock<PathBuf> = LazyLock::new(|| {
 });
 
 /// Where the kit keeps what test processes share.
-pub(crate) fn shared_dir() -> PathBuf {
+fn shared_dir() -> PathBuf {
     PROFILE_DIR.join("testkit")
 }
 

@@ -26,13 +26,14 @@ pub fn project(blocks: &str) -> TestProject {
 }
 
 /// Has the project use the same warm JVM as other tests, which spares each the start of one.
+/// A local folder stands in for the default repository.
 pub fn share_worker(project: &TestProject) {
     let workers = Path::new(env!("CARGO_TARGET_TMPDIR")).join("jvm-workers");
     fs::create_dir_all(&workers).unwrap();
     symlink(workers, project.home().join("jvm-workers")).unwrap();
     project.write(
         project.home().join("tenon.properties"),
-        "java.worker.idle-seconds = 20\n",
+        "java.worker.idle-seconds = 20\nmaven.central = nowhere\n",
     );
 }
 

@@ -220,7 +220,7 @@ impl<'a> Client<'a> {
         let fresh = match self.started.duration_since(answer.at) {
             _ if freshness == Freshness::Current => false,
             Ok(age) => age < max_age,
-            // Either this session got the answer, or a clock is wrong.
+            // Either this client got the answer, or a clock is wrong.
             Err(_) => answer.at <= SystemTime::now(),
         };
         (fresh || self.options.offline).then(|| {
