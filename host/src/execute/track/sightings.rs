@@ -26,7 +26,7 @@ pub enum Look {
     ThroughLink,
 }
 
-/// For each sighting, a run with the path, and a run with the [`Look`] and the stamp if there is one.
+/// For each sighting, a run with the path, and a run with the kind of look and the stamp if there is one.
 #[derive(Default)]
 pub struct Sightings {
     bytes: Vec<u8>,
