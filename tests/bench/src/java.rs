@@ -46,14 +46,14 @@ pub fn against_gradle(bench: &Bench) -> Result<()> {
         for side in [0, 1].repeat(3) {
             run(clean(side)?)?;
         }
-        row("Java, clean", "Gradle", 7, |_, side| clean(side))?;
-        row("Java, nothing changed", "Gradle", 11, |_, side| {
+        row("Java, clean", "Gradle", 5, |_, side| clean(side))?;
+        row("Java, nothing changed", "Gradle", 9, |_, side| {
             Ok(build(side))
         })?;
         row(
             "Java, a method body edited in the root module",
             "Gradle",
-            11,
+            9,
             |round, side| write_class(&dirs[side], 0, 0, round + 1).map(|()| build(side)),
         )?;
         ensure!(

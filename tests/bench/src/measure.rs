@@ -66,7 +66,9 @@ pub fn row(
     let mut samples = [Vec::new(), Vec::new()];
     for round in 0..rounds {
         for (side, samples) in samples.iter_mut().enumerate() {
-            samples.push(run(turn(round, side)?)?.0);
+            let command = turn(round, side)?;
+            await_idle()?;
+            samples.push(run(command)?.0);
         }
     }
     let [ours, theirs] = samples.map(|samples| Sample {
@@ -80,6 +82,25 @@ pub fn row(
         String::new()
     };
     println!("| {work} | {ours} | {peer} {theirs} | {ratio:.2}{inverse} | {rounds} |");
+    Ok(())
+}
+
+/// A JVM goes on compiling itself for seconds after a build, which would slow the other tool down.
+fn await_idle() -> Result<()> {
+    const WINDOW: Duration = Duration::from_millis(100);
+    // In hundredths of a second, over all cores.
+    let busy = || {
+        let stat = std::fs::read_to_string("/proc/stat")?;
+        let times = stat.split_whitespace().skip(1).take(3);
+        Ok::<u64, anyhow::Error>(times.map(str::parse::<u64>).sum::<Result<_, _>>()?)
+    };
+    for _ in 0..50 {
+        let before = busy()?;
+        std::thread::sleep(WINDOW);
+        if busy()? <= before + 1 {
+            break;
+        }
+    }
     Ok(())
 }
 
