@@ -36,7 +36,9 @@ fn another_user_takes_results_from_the_cache_and_keeps_them() {
         .assert_stdout("1 missed, 1 stored");
 
     let second = checkout(UPPER);
-    let run = second.succeeds(args.as_str());
+    let run = second.succeeds(format!("{args} --profile"));
+    let page = second.read("build/reports/profile/profile.html");
+    assert!(page.contains("Remote cache: 1 found, 0 missed") && page.contains("downloaded"));
     run.assert_from_cache(":upper")
         .assert_task_output(":upper", "made it")
         .assert_stdout("1 found")

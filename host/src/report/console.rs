@@ -18,7 +18,7 @@ use super::style::{BAD, CAUTION, GOOD, Painter};
 use super::words;
 use crate::config::ConsoleMode;
 use crate::error::{Error, Result};
-use crate::events::{CacheCounts, Event, Listener, Outcome, TaskEnd, TaskId, Traffic};
+use crate::events::{Event, Listener, Outcome, TaskEnd, TaskId};
 use crate::secrets;
 
 /// The longest that a line waits in the buffer, and the time between frames.
@@ -336,29 +336,9 @@ impl State {
             self.screen.print_line(&words::tally(&progress.outcomes));
         }
         let counts = progress.caches.unwrap_or_default();
-        let local = Some(("Build cache", counts.local)).filter(|_| detailed);
-        for (name, traffic) in local.into_iter().chain([("Remote cache", counts.remote)]) {
-            if traffic != Traffic::default() {
-                let (hits, misses, stored) = (traffic.hits, traffic.misses, traffic.stored);
-                let line = format!("{name}: {hits} found, {misses} missed, {stored} stored");
-                self.screen.print_line(&line);
-            }
-        }
-        if let Some(line) = network_line(&counts) {
+        for line in words::cache_lines(&counts, detailed) {
             self.screen.print_line(&line);
         }
-    }
-}
-
-fn network_line(counts: &CacheCounts) -> Option<String> {
-    let (down, up) = (words::size(counts.downloaded), words::size(counts.uploaded));
-    let moved = format!("{down} downloaded, {up} uploaded");
-    match counts.executed_remotely as usize {
-        0 => (counts.downloaded + counts.uploaded > 0).then(|| format!("Remote: {moved}")),
-        tasks => Some(format!(
-            "Remote: {} executed, {moved}",
-            words::count(tasks, "task")
-        )),
     }
 }
 

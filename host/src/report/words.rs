@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use super::style::{BAD, BOLD, DIM, Painter};
-use crate::events::Outcome;
+use crate::events::{CacheCounts, Outcome, Traffic};
 use crate::secrets;
 
 static CURRENT_DIR: LazyLock<Option<PathBuf>> = LazyLock::new(|| {
@@ -153,6 +153,30 @@ pub fn one_line(text: &str) -> String {
         }
     }
     line
+}
+
+/// What the caches and the farm did, a line for each that was used.
+pub fn cache_lines(counts: &CacheCounts, with_local: bool) -> Vec<String> {
+    let local = with_local.then_some(("Build cache", counts.local));
+    let mut lines = Vec::new();
+    for (name, traffic) in local.into_iter().chain([("Remote cache", counts.remote)]) {
+        if traffic != Traffic::default() {
+            let (hits, misses, stored) = (traffic.hits, traffic.misses, traffic.stored);
+            lines.push(format!(
+                "{name}: {hits} found, {misses} missed, {stored} stored"
+            ));
+        }
+    }
+    let (down, up) = (size(counts.downloaded), size(counts.uploaded));
+    let moved = format!("{down} downloaded, {up} uploaded");
+    lines.extend(match counts.executed_remotely as usize {
+        0 => (counts.downloaded + counts.uploaded > 0).then(|| format!("Remote: {moved}")),
+        tasks => Some(format!(
+            "Remote: {} executed, {moved}",
+            count(tasks, "task")
+        )),
+    });
+    lines
 }
 
 /// A task's line: `> Task :app:jar UP-TO-DATE`.

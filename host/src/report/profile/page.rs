@@ -25,6 +25,9 @@ pub(super) fn render(record: &Record) -> String {
     let failures = each(&record.failures, |failure| {
         format!("<pre class=\"failure\">{}</pre>", escape(failure))
     });
+    let caches = each(words::cache_lines(&record.caches, true), |line| {
+        format!("<p>{}.</p>", escape(&line))
+    });
     let phases = each(record.phases(), |(name, _, length)| {
         format!("<div><b>{}</b>{name}</div>", time(length))
     });
@@ -46,6 +49,7 @@ pub(super) fn render(record: &Record) -> String {
 <style>{STYLE}</style>
 <h1>{title}</h1>
 <p><strong class="result {class}">{result} {total}.</strong> {tally}.</p>
+{caches}
 {failures}
 <div class="phases">{phases}<div><b>{critical_time}</b>Critical path</div></div>
 <h2>Timeline</h2>

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use crate::error::Error;
-use crate::events::{Event, Outcome, Phase, TaskEnd, TaskId};
+use crate::events::{CacheCounts, Event, Outcome, Phase, TaskEnd, TaskId};
 use crate::report::words;
 use crate::secrets::redact;
 
@@ -16,6 +16,7 @@ pub(super) struct Record {
     pub total: Duration,
     pub failures: Vec<String>,
     pub interrupted: bool,
+    pub caches: CacheCounts,
     /// In the plan's order, so each comes after its dependencies.
     pub tasks: Vec<Task>,
     /// For each lane of the timeline, whether a task is running in it.
@@ -68,6 +69,7 @@ impl Record {
                 }
             }
             Event::TaskFinished(id, end) => self.finish(id, &end, now),
+            Event::CacheUsed(counts) => self.caches = counts,
             Event::BuildFinished {
                 failures,
                 interrupted,
