@@ -1,10 +1,11 @@
 //! Reads a workspace's files, and remembers which, so that a continuous build can watch them.
 
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
+pub use tenon_sandbox::normalize;
 
 use super::node::Table;
 use super::parse::parse_toml;
@@ -63,18 +64,6 @@ fn sorted(mut paths: Vec<PathBuf>) -> Vec<PathBuf> {
     paths.sort_unstable();
     paths.dedup();
     paths
-}
-
-/// An absolute path without `.`, `..` or a final slash. Links are not followed.
-pub fn normalize(path: &Path) -> PathBuf {
-    path.components().fold(PathBuf::new(), |mut clean, part| {
-        if part == Component::ParentDir {
-            clean.pop();
-        } else {
-            clean.push(part);
-        }
-        clean
-    })
 }
 
 /// What `path` means in the file that `span` is in.

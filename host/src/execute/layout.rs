@@ -17,6 +17,7 @@ use tenon_sandbox::replace_dir;
 
 use super::codec::{bytes_of, path_of};
 use crate::plan::Plan;
+pub use crate::plan::{below, is_within};
 
 /// Stands for the user home. No path can hold this byte.
 const HOME: u8 = 0;
@@ -39,19 +40,6 @@ pub struct Layout<'a> {
 struct Claims {
     outputs: FxHashSet<PathBuf>,
     above_outputs: FxHashSet<PathBuf>,
-}
-
-/// The rest of `path` if it is `dir` or in it. Both are normal, so their bytes tell.
-pub fn below<'p>(path: &'p Path, dir: &Path) -> Option<&'p [u8]> {
-    match bytes_of(path).strip_prefix(bytes_of(dir))? {
-        rest @ [] | [b'/', rest @ ..] => Some(rest),
-        rest => bytes_of(dir).ends_with(b"/").then_some(rest),
-    }
-}
-
-/// Whether `path` is `dir` or in it.
-pub fn is_within(path: &Path, dir: &Path) -> bool {
-    below(path, dir).is_some()
 }
 
 /// A portable path, or text with the folders replaced, for people to read.

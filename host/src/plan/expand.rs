@@ -7,10 +7,10 @@ use rustc_hash::FxHashSet;
 use tenon_plugin_protocol::{EdgeKind, Role};
 
 use super::destroyers::order_destroyers;
-use super::files::FileRoot;
+use super::files::{FileRoot, is_within};
 use super::graph::{Plan, PlannedTask};
 use super::implicit::{Producers, tool_path};
-use super::inspect::{declared_outputs, inspect, is_within};
+use super::inspect::{declared_outputs, inspect};
 use super::live::LiveWork;
 use super::node::{Facts, Node, Strength};
 use super::{order, outputs};

@@ -100,3 +100,17 @@ fn items(value: &Value) -> &[Value] {
         single => std::slice::from_ref(single),
     }
 }
+
+/// The rest of `path` if it is `dir` or in it. Both are normal, so their bytes tell.
+pub fn below<'p>(path: &'p Path, dir: &Path) -> Option<&'p [u8]> {
+    let dir = dir.as_os_str().as_encoded_bytes();
+    match path.as_os_str().as_encoded_bytes().strip_prefix(dir)? {
+        rest @ [] | [b'/', rest @ ..] => Some(rest),
+        rest => dir.ends_with(b"/").then_some(rest),
+    }
+}
+
+/// Whether `path` is `dir` or in it.
+pub fn is_within(path: &Path, dir: &Path) -> bool {
+    below(path, dir).is_some()
+}

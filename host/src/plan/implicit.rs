@@ -11,8 +11,8 @@ use globset::{GlobBuilder, GlobSetBuilder};
 use rustc_hash::FxHashMap;
 use tenon_plugin_protocol::{Role, Value};
 
-use super::files::{FileRoot, Tree};
-use super::inspect::{declared_outputs, is_within};
+use super::files::{FileRoot, Tree, is_within};
+use super::inspect::declared_outputs;
 use super::node::Facts;
 use super::outputs::{Declared, OutputIndex};
 use crate::config::normalize;

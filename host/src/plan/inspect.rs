@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use tenon_plugin_protocol::TypeSpec;
 
-use super::files::Output;
+use super::files::{Output, is_within};
 use super::node::Facts;
 use crate::error::{Error, Result};
 use crate::model::{Build, Evaluation, Found, Mode, Producer, Task};
@@ -109,11 +109,4 @@ fn outputs_in(spec: &TypeSpec, params: &[Found]) -> Vec<Output> {
         }
     }
     outputs
-}
-
-/// Whether `path` is `top` or below it. Both are normal, so their bytes tell.
-pub(super) fn is_within(path: &std::path::Path, top: &std::path::Path) -> bool {
-    let top = top.as_os_str().as_encoded_bytes();
-    let rest = path.as_os_str().as_encoded_bytes().strip_prefix(top);
-    rest.is_some_and(|rest| rest.is_empty() || rest[0] == b'/' || top == b"/")
 }

@@ -19,7 +19,7 @@ mod select;
 mod work;
 
 pub use expand::{Planned, plan, plan_only};
-pub use files::{FileRoot, Output, Tree};
+pub use files::{FileRoot, Output, Tree, below, is_within};
 pub use graph::{Plan, PlannedTask};
 pub use live::{TaskListeners, Turns};
 pub use select::select;

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::inspect::is_within;
+use super::files::is_within;
 use super::node::Node;
 use crate::error::{Error, Result};
 use crate::events::TaskId;
