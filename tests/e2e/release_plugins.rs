@@ -8,6 +8,7 @@ use tenon_testkit::TestProject;
 fn project(blocks: &str) -> TestProject {
     let project = TestProject::with(&format!(
         "[plugins]\ngit-version = '*'\njava = '*'\nbundle-release = '*'
+        [repositories]\nurls = []
         [variants]\ndimensions = ['region']
         [variants.defaults.java]\nversion-name = '1.2'
         [variants.flavors.cn.java]\nversion-name-suffix = '-cn'

@@ -7,7 +7,7 @@ use super::{assert_holds, manifest};
 const MAIN_MANIFEST: &str = "app/src/main/AndroidManifest.xml";
 
 fn app_with_library() -> TestProject {
-    let project = TestProject::with("[workspace]\nmembers = ['app', 'lib']");
+    let project = TestProject::with("workspace.members = ['app', 'lib']\nrepositories.urls = []");
     project
         .write(
             "app/tenon.toml",
