@@ -132,7 +132,10 @@ fn the_counter_rises_once_for_each_release_build() {
         let metadata = project.read(format!("build/releases/{release}/output-metadata.json"));
         assert!(metadata.contains("\"versionCode\": 42"), "{metadata}");
     }
-    project.succeeds("clean assembleCnRelease");
+    // PowerShell's `echo 42 > version-code.txt` writes this.
+    project
+        .write("version-code.txt", b"\xff\xfe4\x002\0\r\0\n\0")
+        .succeeds("clean assembleCnRelease");
     assert_eq!(version_code(&project, "cnRelease"), 43);
 
     project

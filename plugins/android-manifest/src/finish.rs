@@ -2,9 +2,11 @@
 //! installation, and turns it back into XML elements.
 
 use crate::node::Node;
+use crate::problem::Problem;
 use crate::sdk::Levels;
-use crate::xml::{Element, Name, Position};
-use crate::{Application, Problem, Settings, load, markers, schema};
+use crate::settings::{Application, Settings};
+use crate::xml::{Element, Name, Position, TOOLS};
+use crate::{load, markers, schema};
 
 /// From this target level on, a component with an intent filter must say whether it is exported.
 const EXPLICIT_EXPORT_SINCE: u32 = 31;
@@ -86,7 +88,7 @@ fn to_element(mut node: Node, keep_markers: bool, problems: &mut Vec<Problem>) -
             .extend(markers::write(&node.markers, problems));
     } else {
         node.attributes
-            .retain(|attribute| attribute.name.namespace != crate::TOOLS);
+            .retain(|attribute| attribute.name.namespace != TOOLS);
         node.children.retain(|child| !child.is_removal());
     }
     let children = node

@@ -4,9 +4,9 @@
 //! below the one that states it and against none above. An element marked `remove` stays in the
 //! tree, apart from any declared element of the same key, until the merge is over.
 
-use crate::Problem;
 use crate::markers::{AttributeRule, NodeRule, Rule};
 use crate::node::Node;
+use crate::problem::Problem;
 use crate::schema::{self, Key, Policy};
 use crate::xml::{Attribute, Name, Position};
 
@@ -173,24 +173,20 @@ fn state_required(higher: &mut Node, lower: &mut Node) {
 fn conflict(element: &Node, index: usize, lower: Attribute) -> Problem {
     let higher = &element.attributes[index];
     let name = &higher.name;
-    Problem::Conflict {
-        element: element.label(),
-        attribute: name.to_string(),
-        higher: higher.value.clone(),
-        higher_at: higher.at.clone(),
-        lower: lower.value,
-        lower_at: lower.at,
-        // The highest element is the one that the user can edit when both values are libraries'.
-        advice: if higher.at.file == element.at.file {
-            format!(
-                "add tools:replace=\"{name}\" to <{}> at {}",
-                element.name, element.at
-            )
-        } else {
-            format!(
-                "add {name}=\"{}\" and tools:replace=\"{name}\" to <{}> at {}",
-                higher.value, element.name, element.at
-            )
-        },
-    }
+    // The highest element is the one that the user can edit when both values are libraries'.
+    let value = match higher.at.file == element.at.file {
+        true => String::new(),
+        false => format!("{name}=\"{}\" and ", higher.value),
+    };
+    Problem(format!(
+        "{name} of {} has two values:\n  \"{}\" at {}\n  \"{}\" at {}\n\
+         To keep the first, add {value}tools:replace=\"{name}\" to <{}> at {}.",
+        element.label(),
+        higher.value,
+        higher.at,
+        lower.value,
+        lower.at,
+        element.name,
+        element.at
+    ))
 }

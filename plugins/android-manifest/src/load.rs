@@ -1,10 +1,12 @@
 //! Turns one parsed manifest into a tree that is ready to merge: markers read, placeholders
 //! filled in and class names made absolute, so that keys can be compared as they stand.
 
+use crate::markers;
 use crate::node::Node;
+use crate::problem::Problem;
 use crate::schema::{self, Key};
+use crate::settings::Settings;
 use crate::xml::{Document, Element, Name, unwritable_character};
-use crate::{Problem, Settings, markers};
 
 pub(crate) fn source_set(
     document: &Document,

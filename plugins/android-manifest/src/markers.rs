@@ -1,7 +1,7 @@
 //! Reads and writes the `tools:` attributes that steer a merge.
 
-use crate::Problem;
-use crate::xml::{Attribute, Element, Name, Position};
+use crate::problem::Problem;
+use crate::xml::{ANDROID, Attribute, Element, Name, Position, TOOLS};
 
 /// What `tools:node` says about a matching element of lower priority.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -53,7 +53,7 @@ pub(crate) struct Marker {
 }
 
 pub(crate) fn is_marker(name: &Name) -> bool {
-    name.namespace == crate::TOOLS
+    name.namespace == TOOLS
         && matches!(
             &*name.local,
             "node" | "replace" | "remove" | "strict" | "selector"
@@ -155,7 +155,7 @@ pub(crate) fn write(markers: &[Marker], problems: &mut Vec<Problem>) -> Vec<Attr
         }
     }
     let spell = |name: &Name| match name.namespace.as_str() {
-        crate::ANDROID => format!("android:{}", name.local),
+        ANDROID => format!("android:{}", name.local),
         _ => name.to_string(),
     };
     let lists = ATTRIBUTE_RULES.map(|(word, wanted)| {

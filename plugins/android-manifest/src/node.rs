@@ -2,7 +2,7 @@
 //! the file that they came from.
 
 use crate::markers::{Marker, NodeRule, Rule};
-use crate::xml::{Attribute, Name, Position};
+use crate::xml::{Attribute, Name, Position, TOOLS};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Node {
@@ -101,10 +101,7 @@ impl Node {
     /// Whether both say the same, in any order and whatever their notes for tools.
     pub fn same_content(&self, other: &Node) -> bool {
         let within = |a: &Node, b: &Node| {
-            let mut attributes = a
-                .attributes
-                .iter()
-                .filter(|it| it.name.namespace != crate::TOOLS);
+            let mut attributes = a.attributes.iter().filter(|it| it.name.namespace != TOOLS);
             attributes.all(|it| {
                 b.attribute(&it.name)
                     .is_some_and(|other| other.value == it.value)

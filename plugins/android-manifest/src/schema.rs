@@ -2,7 +2,7 @@
 //! matches on `android:name` and must agree in every file.
 
 use crate::node::Node;
-use crate::xml::Name;
+use crate::xml::{ANDROID, Name, TOOLS};
 
 /// What makes two elements of one tag, under one parent, the same element.
 #[derive(Debug, PartialEq)]
@@ -45,7 +45,7 @@ fn content(node: &Node) -> Vec<String> {
     let attributes = node
         .attributes
         .iter()
-        .filter(|it| it.name.namespace != crate::TOOLS);
+        .filter(|it| it.name.namespace != TOOLS);
     sorted(attributes.map(|it| format!("{} {}={}", node.name.local, it.name.local, it.value)))
 }
 
@@ -67,7 +67,7 @@ pub(crate) enum Policy {
 }
 
 pub(crate) fn policy(element: &Name, attribute: &Name) -> Policy {
-    if attribute.namespace == crate::TOOLS {
+    if attribute.namespace == TOOLS {
         return Policy::HigherWins;
     }
     match (element.local.as_str(), android_local(attribute)) {
@@ -122,7 +122,7 @@ pub(crate) fn is_startable(element: &Name) -> bool {
 }
 
 fn android_local(attribute: &Name) -> &str {
-    if attribute.namespace == crate::ANDROID {
+    if attribute.namespace == ANDROID {
         &attribute.local
     } else {
         ""

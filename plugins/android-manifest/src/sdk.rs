@@ -1,8 +1,10 @@
 //! API levels: the module's own, and what a library's mean for the application that takes it in.
 
+use crate::markers;
 use crate::node::Node;
+use crate::problem::Problem;
+use crate::settings::Settings;
 use crate::xml::Name;
-use crate::{Problem, Settings, markers};
 
 const MIN: &str = "minSdkVersion";
 const TARGET: &str = "targetSdkVersion";

@@ -4,7 +4,7 @@
 #![forbid(unsafe_code)]
 
 use tenon_class_transform::{Scope, Transform, class_name};
-use tenon_classfile::{Error, Hierarchy, composite};
+use tenon_classfile::{Error, composite};
 use tenon_plugin_api::prelude::*;
 
 /// Which implementations to gather, and where.
@@ -54,20 +54,19 @@ impl Action for GatherImplementations {
             self.class.get()?,
             self.exclude.get()?,
         );
-        self.transform()
-            .put_class(task, &class, |classes: &Hierarchy| {
-                let mut parts = classes.implementations(&interface);
-                parts.retain(|part| part.name != class && !exclude.contains(&part.name));
-                for part in &parts {
-                    part.require_constructible().map_err(|why| {
-                        Error::Unsuitable(format!(
-                            "{why}; change it, or list it in `exclude` of [auto-register]"
-                        ))
-                    })?;
-                    tenon_plugin_api::tracing::info!("registering {}", part.name);
-                }
-                composite(classes, &class, &interface, &parts)
-            })
+        self.transform().put_class(task, &class, |classes, _| {
+            let mut parts = classes.implementations(&interface);
+            parts.retain(|part| part.name != class && !exclude.contains(&part.name));
+            for part in &parts {
+                part.require_constructible().map_err(|why| {
+                    Error::Unsuitable(format!(
+                        "{why}; change it, or list it in `exclude` of [auto-register]"
+                    ))
+                })?;
+                tenon_plugin_api::tracing::info!("registering {}", part.name);
+            }
+            composite(classes, &class, &interface, &parts)
+        })
     }
 }
 

@@ -8,7 +8,8 @@
 
 mod mirror;
 
-use tenon_classfile::{Hierarchy, dotted_name, internal_name};
+use tenon_classfile::{Hierarchy, dotted_name, internal_name, is_class_entry};
+use tenon_jvm::jar;
 use tenon_jvm_keys::{ALL_CLASSES, CLASSES, RUNTIME_CLASSPATH};
 use tenon_plugin_api::prelude::*;
 
@@ -46,25 +47,32 @@ impl Transform<'_> {
     }
 
     /// Brings the output up to date, with what `make` gives as the class of this internal name.
+    /// `make` gets all classes, and the present file of that one, which is empty if there is none.
     pub fn put_class(
         &self,
         task: &TaskContext,
         name: &str,
-        make: impl FnOnce(&Hierarchy) -> tenon_classfile::Result<Vec<u8>>,
+        make: impl FnOnce(&Hierarchy, &[u8]) -> tenon_classfile::Result<Vec<u8>>,
     ) -> Result<()> {
-        let roots = self.classes.get()?.roots();
-        let hierarchy = Hierarchy::scan(roots.iter().chain(&self.libraries.get()?.roots()))?;
-        if let Some(class) = hierarchy
-            .get(name)
-            .filter(|class| !roots.contains(&class.root))
-        {
-            bail!(
-                "{} is not this project's class, but comes from {}; set `scope = \"all\"` to change it there",
-                dotted_name(name),
-                class.root.display()
-            );
+        let (roots, own_entry) = (self.classes.get()?.roots(), format!("{name}.class"));
+        let (mut hierarchy, mut present) = (Hierarchy::default(), None);
+        for root in roots.iter().chain(&self.libraries.get()?.roots()) {
+            for (entry, bytes) in jar::read_matching(root, is_class_entry)? {
+                hierarchy
+                    .add(&entry, &bytes)
+                    .with_context(|| format!("cannot read {entry} in {}", root.display()))?;
+                if entry == own_entry && present.is_none() {
+                    ensure!(
+                        roots.contains(root),
+                        "{} is not this project's class, but comes from {}; set `scope = \"all\"` to change it there",
+                        dotted_name(name),
+                        root.display()
+                    );
+                    present = Some(bytes);
+                }
+            }
         }
-        let class = (format!("{name}.class"), make(&hierarchy)?);
+        let class = (own_entry, make(&hierarchy, &present.unwrap_or_default())?);
         let changes = task.changes_rereading(self.classes, &[self.libraries])?;
         mirror::update(task, &roots, changes, class, &self.output.get()?)
     }

@@ -12,7 +12,7 @@ use ristretto_classfile::attributes::{
 use ristretto_classfile::{Constant, ConstantPool};
 
 use crate::class::{Class, Member, RawAttribute, flags};
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 
 /// Returns a class file without bodies that javac can compile against in place of this one, or
 /// `None` for a class that no other source can name: a local, anonymous or synthetic one.

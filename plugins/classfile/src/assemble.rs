@@ -3,7 +3,7 @@
 use ristretto_classfile::attributes::{Attribute, Instruction};
 
 use crate::class::{Class, Member, RawAttribute};
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 
 /// The JVM's limit on the code of one method.
 pub(crate) const MAX_CODE_BYTES: usize = 65_535;

@@ -9,7 +9,7 @@ use ristretto_classfile::ConstantPool;
 use ristretto_classfile::attributes::Attribute;
 use ristretto_classfile::byte_reader::ByteReader;
 
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 
 const MAGIC: u32 = 0xCAFE_BABE;
 
@@ -184,7 +184,6 @@ pub(crate) fn write_words(out: &mut Vec<u8>, words: &[u16]) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::ClassRoot;
 
     /// Every JDK has this jar of javac's output.
     #[test]
@@ -199,11 +198,13 @@ mod tests {
             .find_map(|line| line.trim().strip_prefix("java.home = "));
         let jar = std::path::Path::new(home.unwrap()).join("lib/jrt-fs.jar");
 
-        let mut root = ClassRoot::open(&jar).unwrap();
-        let entries = root.class_entries().unwrap();
+        let mut jar = zip::ZipArchive::new(std::fs::File::open(jar).unwrap()).unwrap();
+        let mut entries: Vec<_> = jar.file_names().map(String::from).collect();
+        entries.retain(|entry| entry.ends_with(".class"));
         assert!(entries.len() > 20);
         for entry in entries {
-            let bytes = root.read(&entry).unwrap();
+            let mut bytes = Vec::new();
+            std::io::copy(&mut jar.by_name(&entry).unwrap(), &mut bytes).unwrap();
             assert!(
                 Class::read(&bytes).unwrap().write().unwrap() == bytes,
                 "{entry}"

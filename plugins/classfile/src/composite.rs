@@ -9,8 +9,9 @@ use ristretto_classfile::{BaseType, FieldType, JavaStr};
 
 use crate::assemble::Body;
 use crate::class::{Class, flags};
-use crate::hierarchy::MemberInfo;
-use crate::{ClassInfo, Error, Hierarchy, Result, dotted_name};
+use crate::error::{Error, Result};
+use crate::hierarchy::{ClassInfo, Hierarchy, MemberInfo};
+use crate::names::dotted_name;
 
 const JAVA_8: u16 = 52;
 const OBJECT: &str = "java/lang/Object";

@@ -1,7 +1,5 @@
 //! What can go wrong with a class file.
 
-use std::path::{Path, PathBuf};
-
 /// The result of this crate's operations.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -14,23 +12,6 @@ pub enum Error {
     /// The classes are valid, but the request does not fit them. The text says what to change.
     #[error("{0}")]
     Unsuitable(String),
-    /// A fault in a folder, a jar or one of their files.
-    #[error("{}: {reason}", path.display())]
-    File {
-        /// The file, with the entry's name added if it lies in a jar.
-        path: PathBuf,
-        /// What is wrong with it.
-        reason: String,
-    },
-}
-
-impl Error {
-    pub(crate) fn in_file(path: &Path, reason: impl ToString) -> Self {
-        Self::File {
-            path: path.to_owned(),
-            reason: reason.to_string(),
-        }
-    }
 }
 
 impl From<ristretto_classfile::Error> for Error {

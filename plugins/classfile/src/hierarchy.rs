@@ -3,18 +3,16 @@
 //! Where two roots hold one class, the first wins, as it does in the JVM.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::{Path, PathBuf};
 
 use crate::class::{Class, Member, flags};
-use crate::{ClassRoot, Error, Result, dotted_name};
+use crate::error::{Error, Result};
+use crate::names::dotted_name;
 
 /// What a class declares, without its code.
 #[derive(Debug)]
 pub struct ClassInfo {
     /// The internal name.
     pub name: String,
-    /// The folder or jar that holds the class.
-    pub root: PathBuf,
     pub(crate) flags: u16,
     /// The superclass, then the interfaces.
     pub(crate) supertypes: Vec<String>,
@@ -32,7 +30,7 @@ pub(crate) struct MemberInfo {
 }
 
 impl ClassInfo {
-    fn read(bytes: &[u8], root: &Path) -> Result<Self> {
+    fn read(bytes: &[u8]) -> Result<Self> {
         let class = Class::read(bytes)?;
         let describe = |member: &Member| {
             let (name, descriptor) = (class.text(member.name)?, class.text(member.descriptor)?);
@@ -45,7 +43,6 @@ impl ClassInfo {
         let supertypes = [&class.super_class].into_iter().chain(&class.interfaces);
         Ok(Self {
             name: class.class_name(class.this_class)?,
-            root: root.to_owned(),
             flags: class.flags,
             supertypes: supertypes
                 .filter(|&&index| index != 0)
@@ -87,22 +84,14 @@ pub struct Hierarchy {
 }
 
 impl Hierarchy {
-    /// Reads every class of these folders and jars.
-    pub fn scan(roots: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Self> {
-        let mut classes = BTreeMap::new();
-        for path in roots {
-            let path = path.as_ref();
-            let mut root = ClassRoot::open(path)?;
-            for entry in root.class_entries()? {
-                let info = ClassInfo::read(&root.read(&entry)?, path)
-                    .map_err(|error| Error::in_file(&path.join(&entry), error))?;
-                // The JVM never loads a class file from the wrong place.
-                if entry.strip_suffix(".class") == Some(&info.name) {
-                    classes.entry(info.name.clone()).or_insert(info);
-                }
-            }
+    /// Adds the class file `entry` of a folder or a jar.
+    pub fn add(&mut self, entry: &str, bytes: &[u8]) -> Result<()> {
+        let info = ClassInfo::read(bytes)?;
+        // The JVM never loads a class file from the wrong place.
+        if entry.strip_suffix(".class") == Some(&info.name) {
+            self.classes.entry(info.name.clone()).or_insert(info);
         }
-        Ok(Self { classes })
+        Ok(())
     }
 
     /// The class of this name, if there is one.

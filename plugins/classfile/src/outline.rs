@@ -2,8 +2,8 @@
 
 use ristretto_classfile::attributes::Attribute;
 
-use crate::Result;
 use crate::class::{Class, flags};
+use crate::error::Result;
 
 /// Where a class came from, and what it hides.
 #[derive(Debug, PartialEq, Eq)]

@@ -10,7 +10,7 @@ use ristretto_classfile::byte_reader::ByteReader;
 
 use crate::assemble::MAX_CODE_BYTES;
 use crate::class::{RawAttribute, read_table, write_table, write_words};
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 
 const LENGTH: u16 = 4;
 

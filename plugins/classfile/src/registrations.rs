@@ -7,8 +7,10 @@ use ristretto_classfile::attributes::{Attribute, Instruction, StackFrame};
 
 use crate::assemble::Body;
 use crate::class::{Class, flags};
-use crate::hierarchy::MemberInfo;
-use crate::{ClassInfo, ClassRoot, Error, Hierarchy, Result, dotted_name, is_identifier, prologue};
+use crate::error::{Error, Result};
+use crate::hierarchy::{ClassInfo, Hierarchy, MemberInfo};
+use crate::names::{dotted_name, is_identifier};
+use crate::prologue;
 
 const HELPER: &str = "tenon$registerComponents";
 /// The first class version that can load a class constant.
@@ -40,13 +42,12 @@ pub struct Component {
     pub singleton: bool,
 }
 
-/// Returns the changed class file of `injection.class`, which `classes` must hold, as it must the
+/// Changes `bytes`, the class file of `injection.class`. `classes` must hold that class and the
 /// components.
-pub fn inject(classes: &Hierarchy, injection: &Injection) -> Result<Vec<u8>> {
+pub fn inject(classes: &Hierarchy, injection: &Injection, bytes: &[u8]) -> Result<Vec<u8>> {
     let target = classes.require(&injection.class)?;
     let refuse = |why: String| Error::Unsuitable(format!("{} {why}", dotted_name(&target.name)));
-    let bytes = ClassRoot::open(&target.root)?.read(&format!("{}.class", target.name))?;
-    let mut class = Class::read(&bytes)?;
+    let mut class = Class::read(bytes)?;
     if target.flags & flags::INTERFACE != 0 {
         return Err(refuse(
             "is an interface, which cannot keep a map; name a class".into(),

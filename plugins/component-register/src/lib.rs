@@ -102,8 +102,8 @@ impl Action for InjectComponents {
             components: self.components.get()?.into_iter().map(entry).collect(),
         };
         self.transform()
-            .put_class(task, &injection.class, |classes| {
-                inject(classes, &injection)
+            .put_class(task, &injection.class, |classes, bytes| {
+                inject(classes, &injection, bytes)
             })
     }
 }

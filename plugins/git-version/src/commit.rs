@@ -1,10 +1,8 @@
 //! The task that turns the commit into the version's text.
 
-use std::fs;
-use std::path::Path;
-
 use tenon_plugin_api::prelude::*;
 
+use crate::files::write;
 use crate::git::Head;
 
 /// Writes the git version into a file.
@@ -30,12 +28,4 @@ impl Action for ReadCommit {
         }
         write(&self.output.get()?, version)
     }
-}
-
-pub(crate) fn write(file: &Path, content: impl AsRef<[u8]>) -> Result<()> {
-    fs::write(file, content).with_context(|| format!("cannot write {}", file.display()))
-}
-
-pub(crate) fn read_back(file: &Path) -> Result<String> {
-    fs::read_to_string(file).with_context(|| format!("cannot read {}", file.display()))
 }

@@ -5,6 +5,7 @@
 
 mod android;
 mod commit;
+mod files;
 mod git;
 mod stamp;
 mod version_code;
@@ -63,7 +64,7 @@ fn apply(project: &Project) -> Result<()> {
         output: folder.join("version.txt").into(),
     };
     let read = project.register("readGitCommit", read)?;
-    let version = read.output.map(|file| commit::read_back(&file));
+    let version = read.output.map(|file| files::read_text(&file));
 
     project.on_variants(move |variant| {
         let stamp = StampManifest {

@@ -8,7 +8,7 @@ use tenon_plugin_api::BuiltArtifacts;
 use tenon_plugin_api::prelude::*;
 
 use crate::android;
-use crate::commit::{read_back, write};
+use crate::files::{read_text, write};
 
 const ATTRIBUTE: &str = "Git-Version";
 
@@ -23,7 +23,7 @@ pub(crate) struct StampManifest {
 impl Action for StampManifest {
     fn run(&self, _: &TaskContext) -> Result<()> {
         let file = self.manifest.get()?;
-        let stamped = stamp(&read_back(&file)?, &self.version.get()?);
+        let stamped = stamp(&read_text(&file)?, &self.version.get()?);
         write(
             &self.stamped.get()?,
             stamped.with_context(|| format!("cannot stamp {}", file.display()))?,
@@ -32,7 +32,6 @@ impl Action for StampManifest {
 }
 
 fn stamp(text: &str, version: &str) -> Result<String> {
-    let text = text.trim_start_matches('\u{feff}');
     if text.trim_start().starts_with('<') {
         return android::stamp(text, version);
     }

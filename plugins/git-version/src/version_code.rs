@@ -3,12 +3,11 @@
 //! The counter is the user's file and no task's output, so nothing ever clears or restores it.
 
 use std::fs;
-use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 use tenon_plugin_api::prelude::*;
 
-use crate::commit::{read_back, write};
+use crate::files::{read_text, write};
 use crate::git;
 
 /// The highest code that Google Play accepts.
@@ -59,12 +58,10 @@ impl Action for RaiseCounter {
 
 /// The last release's code, which is 0 before the first.
 fn read_counter(file: &Path) -> Result<u32> {
-    let text = match fs::read_to_string(file) {
-        Err(error) if error.kind() == ErrorKind::NotFound => return Ok(0),
-        other => other.with_context(|| format!("cannot read {}", file.display()))?,
-    };
-    let code = text
-        .trim_start_matches('\u{feff}')
+    if matches!(file.try_exists(), Ok(false)) {
+        return Ok(0);
+    }
+    let code = read_text(file)?
         .trim()
         .parse()
         .ok()
@@ -86,7 +83,7 @@ fn register_read(project: &Project, code: Provider<u32>) -> Result<TaskHandle<Re
 }
 
 fn code_of(read: &ReadVersionCode) -> Provider<i64> {
-    read.output.map(|file| Ok(read_back(&file)?.parse()?))
+    read.output.map(|file| Ok(read_text(&file)?.parse()?))
 }
 
 pub(crate) fn from_commits(project: &Project, fallback: u32) -> Result<Provider<i64>> {

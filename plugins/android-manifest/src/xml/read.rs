@@ -1,16 +1,16 @@
-//! Decodes and parses a file into a [`Document`], without recursion and within fixed limits.
+//! Parses a file into a [`Document`], without recursion and to a fixed depth.
 
 use std::path::Path;
 use std::sync::Arc;
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use quick_xml::Reader;
 use quick_xml::events::{BytesStart, Event};
 
-use super::{Attribute, Document, Element, Name, Position, Scope, SyntaxError};
+use super::decode::decode;
+use super::tree::{
+    ANDROID, Attribute, Document, Element, Name, Position, Scope, SyntaxError, TOOLS,
+};
 
-/// The largest file that is read.
-pub const MAX_BYTES: usize = 64 << 20;
 /// The deepest nesting of elements that is read.
 pub const MAX_DEPTH: usize = 200;
 
@@ -22,7 +22,7 @@ impl Document {
         let text = decode(bytes).map_err(|message| SyntaxError {
             at: Position {
                 file: file.clone(),
-                line: 1,
+                line: 0,
             },
             message,
         })?;
@@ -30,34 +30,6 @@ impl Document {
         let root = Parser { file, line_ends }.root(&text)?;
         Ok(Self { text, root })
     }
-}
-
-fn decode(bytes: &[u8]) -> Result<String, String> {
-    if bytes.len() > MAX_BYTES {
-        return Err(format!("the file is larger than {} MiB", MAX_BYTES >> 20));
-    }
-    let encoding = match bytes {
-        [b'<', 0, ..] => UTF_16LE,
-        [0, b'<', ..] => UTF_16BE,
-        _ => declared_encoding(bytes).unwrap_or(UTF_8),
-    };
-    // `decode` lets a byte-order mark overrule the guess.
-    let (text, used, malformed) = encoding.decode(bytes);
-    if malformed {
-        return Err(format!(
-            "the file is not valid {}; save it as UTF-8, or name its encoding in the XML declaration",
-            used.name()
-        ));
-    }
-    Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
-}
-
-fn declared_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
-    let Ok(Event::Decl(declaration)) = Reader::from_reader(bytes).read_event() else {
-        return None;
-    };
-    // A declaration that could be read byte by byte is not UTF-16, whatever it claims.
-    Encoding::for_label(&declaration.encoding()?.ok()?).map(Encoding::output_encoding)
 }
 
 struct Parser {
@@ -186,8 +158,8 @@ impl Parser {
         }
         element.resolve(prefix, local).ok_or_else(|| {
             let uri = match prefix {
-                "android" => crate::ANDROID,
-                "tools" => crate::TOOLS,
+                "android" => ANDROID,
+                "tools" => TOOLS,
                 _ => "...",
             };
             let advice = format!("add xmlns:{prefix}=\"{uri}\" to the outermost element");

@@ -1,7 +1,7 @@
 //! Writes a tree as an indented UTF-8 document. Values stay text, and every namespace in use is
 //! declared once on the outermost element, under a prefix that no other has.
 
-use super::{Element, Name};
+use super::tree::{ANDROID, Element, Name, TOOLS};
 
 impl Element {
     /// The document that has this element as its root.
@@ -41,8 +41,8 @@ impl Prefixes {
                 continue;
             }
             let mut prefix = match (name.namespace.as_str(), name.prefix.as_str()) {
-                (crate::ANDROID, _) => "android",
-                (crate::TOOLS, _) => "tools",
+                (ANDROID, _) => "android",
+                (TOOLS, _) => "tools",
                 (_, "" | "android" | "tools") => "ns",
                 (_, prefix) => prefix,
             }

@@ -7,8 +7,8 @@ mod text;
 
 use std::path::Path;
 
-use tenon_android_manifest::xml::{Document, Element};
-use tenon_android_manifest::{ANDROID, Application, Settings, TOOLS, Target, merge};
+use tenon_android_manifest::xml::{ANDROID, Document, Element, TOOLS};
+use tenon_android_manifest::{Application, Settings, Target, merge};
 
 /// A merge under construction. Each body starts on line 2 of its file.
 struct Merge {

@@ -4,8 +4,8 @@ use std::path::Path;
 
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
-use tenon_android_manifest::xml::{Document, MAX_DEPTH, Name};
-use tenon_android_manifest::{ANDROID, merge};
+use tenon_android_manifest::merge;
+use tenon_android_manifest::xml::{ANDROID, Document, MAX_DEPTH, Name};
 
 use crate::{app, manifest, outline};
 
@@ -37,6 +37,19 @@ fn encodings_and_line_ends_make_no_difference() {
 }
 
 #[test]
+fn the_decoded_text_declares_utf_8() {
+    let declaring = |label: &str| format!("<?xml version='1.0' encoding='{label}'?><a v='é'/>");
+    let marked = format!("\u{feff}{}", declaring("windows-1252"));
+    for bytes in [
+        declaring("UTF-16").into_bytes(),
+        marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        marked.into_bytes(),
+    ] {
+        assert_eq!(parse(&bytes).unwrap().text, declaring("utf-8"));
+    }
+}
+
+#[test]
 fn bad_files_are_refused_with_their_line() {
     let deep = "<a>".repeat(MAX_DEPTH + 1);
     for (bytes, message) in [
@@ -48,7 +61,11 @@ fn bad_files_are_refused_with_their_line() {
             b"<a\n tools:node='x'/>",
             "m.xml:2: the prefix of `tools:node` is not declared; add xmlns:tools=",
         ),
-        (b"<a v='\xe9'/>", "not valid UTF-8"),
+        (
+            b"<a>\n<b v='\xe9'/></a>",
+            "m.xml: line 2 is not valid UTF-8",
+        ),
+        (&vec![b' '; (64 << 20) + 1], "limit of 64 MiB"),
         (
             b"<!DOCTYPE a [<!ENTITY e 'x'>]><a v='&e;'/>",
             "<!DOCTYPE> is not supported",

@@ -9,6 +9,7 @@ use std::path::{Path, PathBuf};
 
 use ristretto_classfile::byte_reader::ByteReader;
 use ristretto_classfile::{Constant, ConstantPool};
+use tenon_classfile::is_class_entry;
 use tenon_jvm::jar::{self, Entries};
 use tenon_plugin_api::prelude::*;
 
@@ -33,13 +34,6 @@ pub struct Unit {
     mentions: Vec<String>,
 }
 
-/// Whether an entry of a jar is a class that runs on Android.
-pub fn is_program_class(name: &str) -> bool {
-    name.ends_with(".class")
-        && !name.starts_with("META-INF/")
-        && !name.ends_with("module-info.class")
-}
-
 impl Unit {
     /// The units of jars and folders. A jar among `external` is one unit, however large.
     pub fn read_all(
@@ -59,7 +53,7 @@ impl Unit {
         if is_external && root.is_file() {
             units.push(Self::new(root, Key::of_file(root)?, None, store)?);
         } else {
-            for part in split(jar::read_matching(root, is_program_class)?) {
+            for part in split(jar::read_matching(root, is_class_entry)?) {
                 units.push(Self::new(root, Key::of_entries(&part), Some(part), store)?);
             }
         }
@@ -102,7 +96,7 @@ impl Unit {
 fn classes<'a>(root: &Path, loaded: &'a Option<Entries>) -> Result<Cow<'a, Entries>> {
     Ok(match loaded {
         Some(classes) => Cow::Borrowed(classes),
-        None => Cow::Owned(jar::read_matching(root, is_program_class)?),
+        None => Cow::Owned(jar::read_matching(root, is_class_entry)?),
     })
 }
 

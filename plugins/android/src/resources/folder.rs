@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use tenon_android_manifest::xml::{Document, Element, Name, Position};
+use tenon_android_manifest::xml::{Document, Element, Name, Position, TOOLS};
 use tenon_plugin_api::prelude::*;
 
 use super::symbols::{Id, Symbols};
@@ -238,7 +238,7 @@ impl ResourceFolder {
         for attribute in element
             .attributes
             .iter()
-            .filter(|it| it.name.namespace != tenon_android_manifest::TOOLS)
+            .filter(|it| it.name.namespace != TOOLS)
         {
             if let Some(name) = attribute.value.trim().strip_prefix("@+id/") {
                 self.symbols.insert("id", name, Id::One(0));

@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use tenon_classfile::{ClassRoot, abi};
+use tenon_classfile::abi;
 
-use crate::{JAVAC, jdk, write};
+use crate::{JAVAC, files, jdk, write};
 
 const LIBRARY: &str = r#"
 package p00;
@@ -73,10 +73,9 @@ const VISIBLE_EDITS: [(&str, &str); 9] = [
 
 /// The stubs of one package, with that package's name made the same for all.
 fn stubs(classes: &Path, package: &str) -> BTreeMap<String, Vec<u8>> {
-    let mut root = ClassRoot::open(&classes.join(package)).unwrap();
     let mut stubs = BTreeMap::new();
-    for entry in root.class_entries().unwrap() {
-        let Some(mut stub) = abi(&root.read(&entry).unwrap()).unwrap() else {
+    for (entry, class) in files(&classes.join(package)) {
+        let Some(mut stub) = abi(&class).unwrap() else {
             continue;
         };
         for start in 0..stub.len() {

@@ -1,10 +1,8 @@
 //! Generated and patched classes pass the JVM's verifier and do what they should.
 
-use std::io::Write;
+use tenon_classfile::{Component, Hierarchy, Injection, composite, inject};
 
-use tenon_classfile::{ClassRoot, Component, Hierarchy, Injection, composite, inject};
-
-use crate::{JAVAC, jdk, write};
+use crate::{JAVAC, files, jdk, write};
 
 const SOURCE: &str = r#"
 import java.lang.annotation.*;
@@ -86,7 +84,18 @@ fn patched_and_generated_classes_verify_and_run() {
     let dir = scratch.path();
     write(&dir.join("App.java"), SOURCE);
     jdk(dir, &format!("{JAVAC} -d classes App.java"));
-    let classes = Hierarchy::scan([dir.join("classes")]).unwrap();
+    let (compiled, mut classes) = (files(&dir.join("classes")), Hierarchy::default());
+    for (entry, bytes) in &compiled {
+        classes.add(entry, bytes).unwrap();
+    }
+    let inject = |class: &str, method, field| {
+        let bytes = compiled.get(&format!("App${class}.class"));
+        inject(
+            &classes,
+            &injection(class, method, field),
+            bytes.map_or(&[], Vec::as_slice),
+        )
+    };
 
     let targets = [
         ("Loop", "init"),
@@ -95,7 +104,7 @@ fn patched_and_generated_classes_verify_and_run() {
         ("Child", "init()V"),
     ];
     for (class, method) in targets {
-        let patched = inject(&classes, &injection(class, method, "map")).unwrap();
+        let patched = inject(class, method, "map").unwrap();
         write(&dir.join(format!("patched/App${class}.class")), patched);
     }
     let parts = classes.implementations("App$Part");
@@ -128,34 +137,11 @@ fn patched_and_generated_classes_verify_and_run() {
         ("Part", "add", "map", "is an interface"),
         ("loop", "init", "map", "did you mean App$Loop?"),
     ] {
-        let error = inject(&classes, &injection(class, method, field))
-            .unwrap_err()
-            .to_string();
+        let error = inject(class, method, field).unwrap_err().to_string();
         assert!(error.contains(message), "{error}");
     }
     let error = composite(&classes, "All", "App$Valued", &[])
         .unwrap_err()
         .to_string();
     assert!(error.contains("make it `void`"), "{error}");
-}
-
-#[test]
-fn a_jar_entry_cannot_lead_outside_the_jar() {
-    let scratch = tempfile::tempdir().unwrap();
-    let path = scratch.path().join("bad.jar");
-    let mut jar = zip::ZipWriter::new(std::fs::File::create(&path).unwrap());
-    jar.start_file("../Outside.class", zip::write::SimpleFileOptions::default())
-        .unwrap();
-    jar.write_all(b"x").unwrap();
-    jar.finish().unwrap();
-
-    let error = ClassRoot::open(&path)
-        .unwrap()
-        .entries()
-        .unwrap_err()
-        .to_string();
-    assert!(
-        error.contains("bad.jar: the entry `../Outside.class` leads outside"),
-        "{error}"
-    );
 }
