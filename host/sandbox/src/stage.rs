@@ -121,8 +121,9 @@ impl Stage {
 
     /// Repeats `changes`, which must all be within outputs, on the real files.
     pub(crate) fn publish(&self, changes: &[PathBuf]) -> Result<(), Error> {
-        // Old things go first, deepest first, so that no path is reached through a new link.
-        for path in changes.iter().rev() {
+        // Old things go first, so that no path is reached through a new link, and parents first, so
+        // that none is reached through an old one.
+        for path in changes {
             let removed = match path.symlink_metadata() {
                 Ok(old) if old.is_dir() => fs::remove_dir_all(path),
                 Ok(_) => fs::remove_file(path),

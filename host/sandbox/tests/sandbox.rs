@@ -106,6 +106,13 @@ fn only_what_is_declared_is_possible(mechanism: &str) -> Workspace {
     assert_eq!(ws.read("app/build/dir/link").unwrap(), "app/in");
     assert_eq!(ws.read(".state/scratch/note").unwrap(), "kept\n");
 
+    // A folder takes the place of a link, and has a file of the same name as the link's target has.
+    symlink("../../../lib", build.join("dir/lib")).unwrap();
+    ws.run("rm build/dir/lib; mkdir build/dir/lib; echo new > build/dir/lib/real")
+        .unwrap();
+    assert_eq!(ws.read("app/build/dir/lib/real").unwrap(), "new\n");
+    assert_eq!(ws.read("lib/real").unwrap(), "lib/real");
+
     ws.refuses("cat not\\ declared", "hid `app/not declared`");
     ws.refuses(
         "echo \"$(cat build/other)\" > build/out",
