@@ -70,7 +70,13 @@ impl Entry {
         let listings = self.listings.into_iter().map(store).collect();
         let stored: Stored = (self.key, self.label, listings, self.inline);
         let body = rmp_serde::to_vec(&stored).map_err(damaged)?;
-        Ok([HEADER, Digest::of(&body).as_bytes(), &body].concat())
+        let bytes = [HEADER, Digest::of(&body).as_bytes(), &body].concat();
+        if bytes.len() as u64 > MAX_SIZE {
+            return Err(damaged(
+                "the list of its files is over the limit of 256 MiB",
+            ));
+        }
+        Ok(bytes)
     }
 
     /// Reads the entry for `key` from `file`, which was opened at `path`.
@@ -82,7 +88,7 @@ impl Entry {
         let (checksum, body) = bytes
             .strip_prefix(HEADER)
             .and_then(<[u8]>::split_first_chunk)
-            .ok_or_else(|| damaged("it does not start as an entry does"))?;
+            .ok_or_else(|| damaged("it does not start as an entry of format 1 does"))?;
         if Digest::of(body).as_bytes() != checksum {
             return Err(damaged("it does not match its checksum"));
         }

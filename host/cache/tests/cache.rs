@@ -175,6 +175,25 @@ fn any_damage_is_reported_once_and_then_mended() {
 }
 
 #[test]
+fn a_later_format_is_neither_read_nor_pruned() {
+    let fixture = Fixture::new(1 << 30);
+    fixture.store_file("task", 10).unwrap();
+    let entry = fixture.stored("entries").remove(0);
+    let bytes = fs::read(&entry).unwrap();
+    let body = bytes.strip_prefix(b"tenon cache entry 1").unwrap();
+    fs::write(&entry, [b"tenon cache entry 2", body].concat()).unwrap();
+    let refusal = fixture.restore("task", &[fixture.path("out")]).unwrap_err();
+    assert!(refusal.to_string().contains("format 1"), "{refusal}");
+
+    fixture.store_file("task", 10).unwrap();
+    fs::rename(fixture.path("cache/v1"), fixture.path("cache/v2")).unwrap();
+    let later = list(&fixture.path("cache/v2"));
+    assert!(!fixture.has("task"));
+    fixture.cache.prune(0, None).unwrap();
+    assert_eq!(list(&fixture.path("cache/v2")), later);
+}
+
+#[test]
 fn an_output_that_changed_since_it_was_listed_is_not_stored() {
     let fixture = Fixture::new(1 << 30);
     let path = fixture.path("out");

@@ -48,8 +48,6 @@ pub struct Finished {
     pub stdout: Vec<u8>,
     /// Its standard error.
     pub stderr: Vec<u8>,
-    /// Whether the farm remembered this result rather than run the process.
-    pub from_cache: bool,
 }
 
 impl RemoteExecutor {
@@ -233,7 +231,6 @@ impl Session<'_> {
             ending,
             stdout,
             stderr,
-            from_cache: reply.cached_result,
         })
     }
 

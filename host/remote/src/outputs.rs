@@ -16,6 +16,9 @@ use crate::session::Session;
 use crate::tree::{self, Spelling};
 use crate::{Error, api};
 
+/// A short listing can name one large file a million times.
+const MAX_RESULT_GIB: u64 = 64;
+
 impl Session<'_> {
     /// Writes the output called `names[i]` to `roots[i]`. One that the result lacks is left out.
     pub(crate) fn download(
@@ -33,6 +36,11 @@ impl Session<'_> {
                 Node::File { digest, .. } => Some(digest),
                 _ => None,
             });
+        let size = files.clone().map(|id| id.size).fold(0, u64::saturating_add);
+        if size > MAX_RESULT_GIB << 30 {
+            let fault = format!("the result is over the limit of {MAX_RESULT_GIB} GiB");
+            return Err(Error::Failed(fault));
+        }
         let mut small = Spool::new();
         self.read_small(files.filter(|id| self.fits_batch(id)), |id, bytes| {
             small.add(id, &bytes)

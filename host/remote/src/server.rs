@@ -20,13 +20,6 @@ pub struct ServerUrl {
     instance: String,
 }
 
-impl ServerUrl {
-    /// Whether both reach one server in the same way, whatever instance they name.
-    pub fn is_same_server(&self, other: &Self) -> bool {
-        (self.tls, &self.host, self.port) == (other.tls, &other.host, other.port)
-    }
-}
-
 impl FromStr for ServerUrl {
     type Err = String;
 

@@ -152,9 +152,10 @@ pub(crate) fn list(encoded: &[u8], spelling: Spelling) -> Result<Listing<BlobId>
             let child = path.join(spelling.read(name));
             path_bytes += child.as_os_str().len();
             if listing.len() >= MAX_NODES || path_bytes > MAX_PATH_BYTES {
-                return Err(Error::damaged(
-                    "a directory's listing is beyond the size limit",
-                ));
+                return Err(Error::damaged(format!(
+                    "a folder is over the limit of {MAX_NODES} entries, or {} MiB of paths",
+                    MAX_PATH_BYTES >> 20
+                )));
             }
             listing.push((child.clone(), node));
             Ok(child)

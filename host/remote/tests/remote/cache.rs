@@ -47,6 +47,24 @@ fn restore_bytes(cache: &RemoteCache) -> Result<Option<Vec<u8>>, Error> {
     Ok(restore(cache, &[&file])?.then(|| fs::read(&file).unwrap()))
 }
 
+/// Puts a blob on the server, for a made-up reply to name.
+fn upload(cache: &RemoteCache, content: &[u8]) -> Option<api::Digest> {
+    store_bytes(cache, content).unwrap();
+    digest_of(content)
+}
+
+fn digest_of(content: &[u8]) -> Option<api::Digest> {
+    let hash = ring::digest::digest(&ring::digest::SHA256, content);
+    Some(api::Digest {
+        hash: hash
+            .as_ref()
+            .iter()
+            .map(|byte| format!("{byte:02x}"))
+            .collect(),
+        size_bytes: content.len() as i64,
+    })
+}
+
 #[test]
 #[ignore = "needs BuildBox"]
 fn outputs_of_every_kind_travel_and_content_is_sent_once() {
@@ -105,19 +123,7 @@ fn a_reply_cannot_choose_where_files_go() {
     let (farm, dir) = (Farm::start(), tempfile::tempdir().unwrap());
     let relay = Relay::to(&farm);
     let cache = client(&relay.url());
-    let upload = |content: &[u8]| {
-        store_bytes(&cache, content).unwrap();
-        let hash = ring::digest::digest(&ring::digest::SHA256, content);
-        let hash = hash
-            .as_ref()
-            .iter()
-            .map(|byte| format!("{byte:02x}"))
-            .collect();
-        Some(api::Digest {
-            hash,
-            size_bytes: content.len() as i64,
-        })
-    };
+    let upload = |content: &[u8]| upload(&cache, content);
     let digest = upload(b"payload");
     let outside = dir.path().join("escaped").to_str().unwrap().to_owned();
 
@@ -166,6 +172,60 @@ fn a_reply_cannot_choose_where_files_go() {
         ));
         assert_eq!(dir.path().read_dir().unwrap().count(), 0);
     }
+}
+
+#[test]
+#[ignore = "needs BuildBox"]
+fn a_small_reply_cannot_describe_an_endless_result() {
+    let (farm, dir) = (Farm::start(), tempfile::tempdir().unwrap());
+    let relay = Relay::to(&farm);
+    let cache = client(&relay.url());
+    // Each level holds the one below it twice.
+    let refusal = |levels, name_length, size_bytes| {
+        let digest = digest_of(b"").map(|digest| api::Digest {
+            size_bytes,
+            ..digest
+        });
+        let file = api::FileNode {
+            name: "f".into(),
+            digest,
+            ..Default::default()
+        };
+        let mut children = vec![api::Directory {
+            files: vec![file],
+            ..Default::default()
+        }];
+        for level in 0..levels {
+            let directories = ["a", "b"].map(|name| api::DirectoryNode {
+                name: name.repeat(name_length),
+                digest: digest_of(&api::Directory::encode_to_vec(&children[level])),
+            });
+            children.push(api::Directory {
+                directories: directories.into(),
+                ..Default::default()
+            });
+        }
+        let tree = api::Tree {
+            root: children.pop(),
+            children,
+        };
+        let output = api::OutputDirectory {
+            path: "output-000000".into(),
+            tree_digest: upload(&cache, &tree.encode_to_vec()),
+            ..Default::default()
+        };
+        let result = api::ActionResult {
+            output_directories: vec![output],
+            ..Default::default()
+        };
+        relay.fail("GetActionResult", 1, Fault::Reply(result.encode_to_vec()));
+        restore(&cache, &[dir.path().join("out")])
+            .unwrap_err()
+            .to_string()
+    };
+    assert!(refusal(40, 250, 0).contains("256 MiB of paths"));
+    assert!(refusal(7, 1, 1 << 30).contains("limit of 64 GiB"));
+    assert_eq!(dir.path().read_dir().unwrap().count(), 0);
 }
 
 #[test]

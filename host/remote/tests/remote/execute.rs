@@ -42,12 +42,12 @@ fn a_command_gets_its_inputs_and_returns_outputs_logs_and_status() {
         ("app/empty".into(), Input::Dir),
     ]);
 
-    for (skip_cache, from_cache) in [(false, false), (false, true), (true, false)] {
+    for (skip_cache, hits) in [(false, 0), (false, 1), (true, 1)] {
         build.skip_cache = skip_cache;
         let finished = executor.execute(&build, CALLER).unwrap();
         assert_eq!(
-            (finished.ending, finished.from_cache),
-            (Ending::Exited(0), from_cache),
+            (finished.ending, executor.stats().hits),
+            (Ending::Exited(0), hits),
             "{finished:?}"
         );
         assert_eq!(
