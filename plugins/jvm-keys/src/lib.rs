@@ -31,6 +31,8 @@ pub const OUTPUTS: Artifact<Dir> = Artifact::new("outputs");
 pub const COMPILE_CLASSPATH: Artifact<FileOrDir, Multiple> = Artifact::new("compile-classpath");
 /// What the project's classes need to run, without those classes.
 pub const RUNTIME_CLASSPATH: Artifact<FileOrDir, Multiple> = Artifact::new("runtime-classpath");
+/// The local jars and AARs that the project itself names for running, which `maven` provides.
+pub const LOCAL_LIBRARIES: Artifact<RegularFile, Multiple> = Artifact::new("local-libraries");
 
 /// The keys of `[dependencies]`, each with its help text.
 pub const BUCKETS: [(&str, &str); 9] = [

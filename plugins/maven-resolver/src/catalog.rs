@@ -56,25 +56,26 @@ impl Catalog {
         };
         let mut versions = Versions::new();
         for (alias, value) in &sections.versions {
-            let version =
-                read_version(value, &Versions::new()).map_err(|cause| locate(alias, cause))?;
-            versions.insert(accessor(alias.get_ref()), version);
+            read_version(value, &Versions::new())
+                .and_then(|version| define(&mut versions, alias.get_ref(), version))
+                .map_err(|cause| locate(alias, cause))?;
         }
         let mut catalog = Self::default();
         for (alias, value) in &sections.libraries {
             (catalog.add_library(alias.get_ref(), value, &versions))
                 .map_err(|cause| locate(alias, cause))?;
         }
+        // A bundle of bundles could double in size with each line.
+        let libraries = catalog.entries.clone();
         for (alias, members) in &sections.bundles {
             let mut bundle = Vec::new();
             for member in members {
                 let unknown =
                     || locate(alias, invalid(format!("`{member}` is not in [libraries]")));
-                bundle.extend_from_slice(catalog.get(member).ok_or_else(unknown)?);
+                bundle.extend_from_slice(libraries.get(&accessor(member)).ok_or_else(unknown)?);
             }
-            catalog
-                .entries
-                .insert(format!("bundles.{}", accessor(alias.get_ref())), bundle);
+            define(&mut catalog.entries, &format!("bundles.{alias}"), bundle)
+                .map_err(|cause| locate(alias, cause))?;
         }
         Ok(catalog)
     }
@@ -107,12 +108,16 @@ impl Catalog {
             }
             _ => return Err(invalid("expected \"group:name:version\" or a table")),
         };
-        match self.entries.insert(accessor(alias), vec![library]) {
-            None => Ok(()),
-            Some(_) => Err(invalid(
-                "another alias differs from it only in `-`, `_` or `.`",
-            )),
-        }
+        define(&mut self.entries, alias, vec![library])
+    }
+}
+
+fn define<T>(known: &mut BTreeMap<String, T>, alias: &str, value: T) -> Result<()> {
+    match known.insert(accessor(alias), value) {
+        None => Ok(()),
+        Some(_) => Err(invalid(
+            "another alias differs from it only in `-`, `_` or `.`",
+        )),
     }
 }
 

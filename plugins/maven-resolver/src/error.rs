@@ -27,6 +27,14 @@ pub enum Error {
         /// Each address that was asked.
         tried: Vec<String>,
     },
+    /// A stored file has a format that only a later release knows.
+    #[error("{place} has format version {version}, which is newer than this Tenon; upgrade Tenon")]
+    TooNew {
+        /// The file.
+        place: String,
+        /// The version that it states.
+        version: u32,
+    },
     /// The declarations cannot all be met.
     #[error("{0}")]
     Unresolvable(String),

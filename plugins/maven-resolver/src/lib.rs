@@ -9,6 +9,7 @@
 #![forbid(unsafe_code)]
 
 mod catalog;
+mod checksum;
 mod convert;
 mod error;
 mod files;

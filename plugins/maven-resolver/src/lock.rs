@@ -5,11 +5,13 @@
 use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
+use std::num::NonZeroU32;
 use std::path::Path;
 
 use serde::Deserialize;
 
-use crate::files::{Algorithm, read_text, write_atomically};
+use crate::checksum::Algorithm;
+use crate::files::{read_text, write_atomically};
 use crate::{Coordinates, Error, Graph, Library, ModuleId, Result, Version};
 
 const FORMAT: u32 = 1;
@@ -31,7 +33,7 @@ struct Locked {
 
 #[derive(Deserialize)]
 struct Header {
-    version: u32,
+    version: NonZeroU32,
 }
 
 #[derive(Deserialize)]
@@ -47,14 +49,17 @@ impl Lock {
         let damaged = |cause: &dyn std::fmt::Display| {
             Error::at(
                 path.display(),
-                format_args!("{cause}\nrun `tenon lockDependencies` to write it anew"),
+                format_args!(
+                    "is damaged: {cause}\nrestore it, or run `tenon lockDependencies` to write it anew"
+                ),
             )
         };
         let Header { version } = toml::from_str(&text).map_err(|cause| damaged(&cause))?;
-        if version != FORMAT {
-            return Err(damaged(&format!(
-                "has format version {version}, and this Tenon reads {FORMAT}"
-            )));
+        if version.get() > FORMAT {
+            return Err(Error::TooNew {
+                place: path.display().to_string(),
+                version: version.get(),
+            });
         }
         let Stored { modules } = toml::from_str(&text).map_err(|cause| damaged(&cause))?;
         let modules = modules

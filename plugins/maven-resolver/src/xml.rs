@@ -14,6 +14,8 @@ use quick_xml::events::Event;
 use crate::{Error, Result};
 
 const MAX_DEPTH: usize = 200;
+/// An element takes far more memory than its markup does.
+const MAX_ELEMENTS: usize = 500_000;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Element {
@@ -133,8 +135,8 @@ impl Element {
 /// or some of each.
 pub(crate) fn decode(bytes: &[u8]) -> Cow<'_, str> {
     let encoding = match bytes {
-        [b'<', 0, ..] => UTF_16LE,
-        [0, b'<', ..] => UTF_16BE,
+        [1..=0x7f, 0, ..] => UTF_16LE,
+        [0, 1..=0x7f, ..] => UTF_16BE,
         // A declaration that can be read as ASCII is wrong if it says UTF-16.
         _ => declared_encoding(bytes).map_or(UTF_8, Encoding::output_encoding),
     };
@@ -164,12 +166,17 @@ fn declared_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
 
 fn read_root(reader: &mut Reader<&[u8]>) -> Result<Element, Box<dyn std::error::Error>> {
     let mut open: Vec<Element> = Vec::new();
+    let mut count = 0;
     loop {
         let text = match reader.read_event()? {
             Event::Start(_) if open.len() == MAX_DEPTH => {
                 return Err(format!("elements nest more than {MAX_DEPTH} deep").into());
             }
+            Event::Start(_) if count == MAX_ELEMENTS => {
+                return Err(format!("there are more than {MAX_ELEMENTS} elements").into());
+            }
             Event::Start(tag) => {
+                count += 1;
                 open.push(Element::new(&String::from_utf8_lossy(
                     tag.local_name().as_ref(),
                 )));

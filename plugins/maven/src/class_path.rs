@@ -1,24 +1,21 @@
 //! One class path of one variant as plain data, and the request to the resolver that it makes.
 
 use std::collections::BTreeMap;
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use tenon_jvm_keys::Usage;
 use tenon_maven_resolver::{
-    self as resolver, Consumer, Declared, Dependency, Environment, Graph, Lock, ModuleId, Request,
-    Resolver,
+    self as resolver, Consumer, Declared, Dependency, Environment, Graph, Lock, Request, Resolver,
 };
 use tenon_plugin_api::prelude::*;
 use tenon_plugin_api::{ProjectNode, Value};
 
-use crate::handover::{self, Describe};
+use crate::declared::{declarations, local_inputs};
 use crate::notation::{Catalogs, Entry};
 use crate::repositories::is_android;
-use crate::substitution::{StandIns, stand_ins};
+use crate::substitution::{StandIns, stand_ins, substitutions};
 
 const LOCK_FILE: &str = "tenon.lock";
-const DESCRIPTION: Artifact<RegularFile> = Artifact::new("declared-dependencies");
 
 /// Where tests have the first module, they get the same version of the second, as they do in Maven.
 const JUNIT_COMPANIONS: [(&str, &str); 2] = [
@@ -95,42 +92,6 @@ pub fn has_libraries(projects: &[ProjectNode]) -> bool {
         .any(|each| each.project.is_none())
 }
 
-/// The files that describe every variant's class paths; [`load_all`] reads them.
-pub fn of_each_variant(project: &Project, rules: &Resolution) -> Result<Provider<Vec<PathBuf>>> {
-    project.add_artifact(
-        DESCRIPTION
-            .define("What the variant's class paths declare.")
-            .allow_only([]),
-    )?;
-    let rules = rules.clone();
-    project.on_variants(move |variant| {
-        let (subject, rules) = (variant.clone(), rules.clone());
-        let describe = variant.register_with("describe{Variant}Dependencies", move || {
-            let wanted =
-                |usage: &Usage| subject.has_tests() || !usage_name(*usage).starts_with("test");
-            let all = Usage::ALL
-                .into_iter()
-                .filter(wanted)
-                .map(|usage| ClassPath::of(&subject, usage, &rules));
-            Ok(Describe {
-                value: all.collect::<Result<Vec<_>>>()?.into_value().into(),
-                ..Describe::default()
-            })
-        })?;
-        variant
-            .artifacts()
-            .provide_from(DESCRIPTION, &describe.file)
-    })?;
-    Ok(project.artifact_of_each_variant(DESCRIPTION))
-}
-
-pub fn load_all(files: &Provider<Vec<PathBuf>>) -> Result<Vec<ClassPath>> {
-    Ok(handover::load_each::<Vec<ClassPath>>(files)?
-        .into_iter()
-        .flatten()
-        .collect())
-}
-
 impl ClassPath {
     pub fn of(variant: &Variant, usage: Usage, rules: &Resolution) -> Result<Self> {
         let (project, dsl) = (variant.project(), variant.project().dsl());
@@ -189,18 +150,7 @@ impl ClassPath {
 
     /// The local files and folders that it takes jars from.
     pub fn local_inputs(&self) -> Vec<PathBuf> {
-        let mut paths = Vec::new();
-        for node in &self.projects {
-            for declared in &node.dependencies {
-                if let Ok(Entry::Local(path)) = Entry::parse(&declared.notation) {
-                    let path = node.dir.join(path);
-                    paths.push(
-                        wildcard(&path).map_or(path.clone(), |(folder, _)| folder.to_owned()),
-                    );
-                }
-            }
-        }
-        paths
+        self.projects.iter().flat_map(local_inputs).collect()
     }
 
     pub fn resolve(
@@ -237,23 +187,7 @@ impl ClassPath {
             .projects
             .split_first()
             .context("the host named no project")?;
-        let mut substitutions = BTreeMap::new();
-        for node in others {
-            let module = node
-                .group
-                .as_ref()
-                .and_then(|group| ModuleId::new(group, &node.name).ok());
-            let named = self
-                .stand_ins
-                .iter()
-                .filter(|(_, path)| **path == node.path);
-            for module in named
-                .filter_map(|(module, _)| module.parse().ok())
-                .chain(module)
-            {
-                substitutions.insert(module, node.path.clone());
-            }
-        }
+        let substitutions = substitutions(others, &self.stand_ins);
         let mut declared = declarations(own, &substitutions, catalogs)?;
         for entry in self.forced()? {
             if let Entry::Modules(modules) = entry {
@@ -323,70 +257,4 @@ impl ClassPath {
             .map(|pattern| Ok(pattern.parse()?))
             .collect()
     }
-}
-
-/// What one project declares. A project that is there only as a stand-in is left to its module.
-pub fn declarations(
-    node: &ProjectNode,
-    substitutions: &BTreeMap<ModuleId, String>,
-    catalogs: &mut Catalogs,
-) -> Result<Vec<Declared>> {
-    let mut all = Vec::new();
-    for declared in &node.dependencies {
-        let mut add = || {
-            match (Entry::parse(&declared.notation)?, declared.project.clone()) {
-                (Entry::Project { exclusions }, path) => {
-                    all.extend(path.map(|path| Declared::Project { path, exclusions }))
-                }
-                (Entry::Local(path), _) => all.extend(
-                    local_files(&node.dir.join(path))?
-                        .into_iter()
-                        .map(Declared::File),
-                ),
-                (Entry::Modules(modules), _) => all.extend(
-                    modules
-                        .expand(&node.root_dir, catalogs)?
-                        .into_iter()
-                        .map(Declared::from),
-                ),
-            }
-            Result::<()>::Ok(())
-        };
-        add()
-            .with_context(|| format!("in project `{}`, under `{}`", node.path, declared.bucket))?;
-    }
-    let stand_in = |each: &Declared| match each {
-        Declared::Module(each) if each.role == resolver::Role::Library => {
-            substitutions.get(&each.module)
-        }
-        _ => None,
-    };
-    let stand_ins: Vec<_> = all.iter().filter_map(stand_in).collect();
-    all.retain(|each| !matches!(each, Declared::Project { path, .. } if stand_ins.contains(&path)));
-    Ok(all)
-}
-
-/// For `libs/*.jar`, the folder and the ending.
-fn wildcard(path: &Path) -> Option<(&Path, &str)> {
-    Some((
-        path.parent()?,
-        path.file_name()?.to_str()?.strip_prefix('*')?,
-    ))
-}
-
-fn local_files(path: &Path) -> Result<Vec<PathBuf>> {
-    let Some((folder, ending)) = wildcard(path) else {
-        ensure!(path.is_file(), "there is no file {}", path.display());
-        return Ok(vec![path.to_owned()]);
-    };
-    if !folder.exists() {
-        return Ok(Vec::new());
-    }
-    let listed =
-        fs::read_dir(folder).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
-    let mut files: Vec<PathBuf> =
-        listed.with_context(|| format!("cannot list {}", folder.display()))?;
-    files.retain(|file| file.is_file() && file.to_string_lossy().ends_with(ending));
-    files.sort();
-    Ok(files)
 }

@@ -1,4 +1,6 @@
-//! Passes a value from one task to another through a file.
+//! Passes a value from one task to another through a file: a format version, then the value.
+//!
+//! Each file is a task's output, so one that is damaged or from another release is written again.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -6,13 +8,23 @@ use std::path::{Path, PathBuf};
 use tenon_plugin_api::Value;
 use tenon_plugin_api::prelude::*;
 
+/// Changes with the layout of any value that is saved.
+const FORMAT: u64 = 1;
+
 pub fn save(path: &Path, value: impl Data) -> Result<()> {
-    let json = serde_json::to_vec(&value.into_value())?;
+    let json = serde_json::to_vec(&(FORMAT, value.into_value()))?;
     fs::write(path, json).with_context(|| format!("cannot write {}", path.display()))
 }
 
 pub fn load<T: Data>(path: &Path) -> Result<T> {
-    let read = || T::from_value(serde_json::from_slice(&fs::read(path)?)?);
+    let read = || {
+        let (format, value): (u64, Value) = serde_json::from_slice(&fs::read(path)?)?;
+        ensure!(
+            format == FORMAT,
+            "it has format version {format}, not {FORMAT}"
+        );
+        T::from_value(value)
+    };
     read().with_context(|| format!("cannot read {}", path.display()))
 }
 

@@ -6,6 +6,7 @@
 #![forbid(unsafe_code)]
 
 mod class_path;
+mod declared;
 mod handover;
 mod init;
 mod locking;
@@ -15,6 +16,7 @@ mod reports;
 mod repositories;
 mod resolve;
 mod substitution;
+mod survey;
 
 use tenon_jvm_keys::BUCKETS;
 use tenon_plugin_api::prelude::*;
@@ -31,10 +33,10 @@ pub fn apply(project: &Project) -> Result<()> {
     let rules = project.extension::<Resolution>("resolution")?;
     let access = repositories::configure(project, &rules.max_age)?;
     resolve::configure(project, &rules, &access)?;
-    let class_paths = class_path::of_each_variant(project, &rules)?;
-    reports::configure(project, &class_paths, &access)?;
-    locking::configure(project, &class_paths, &access)?;
-    publish::configure(project, &access)?;
+    let survey = survey::configure(project, &rules, &access)?;
+    reports::configure(project, &survey)?;
+    locking::configure(project, &survey)?;
+    publish::configure(project, &rules.substitute, &access)?;
     init::configure(project, &access)?;
     project.after_evaluate(move |project| {
         let mut entries = Vec::new();

@@ -3,12 +3,12 @@
 
 use std::path::PathBuf;
 
-use tenon_maven_resolver::{Lock, Resolver};
+use tenon_maven_resolver::{Error, Lock};
 use tenon_plugin_api::prelude::*;
 
-use crate::class_path::{load_all, lock_file};
-use crate::notation::Catalogs;
+use crate::class_path::lock_file;
 use crate::repositories::Access;
+use crate::survey::{Survey, load_all, resolve_each};
 
 /// Writes the version and checksum of every library to the project's lock file.
 #[derive(Task)]
@@ -20,16 +20,12 @@ struct WriteLock {
     access: Property<Access>,
 }
 
-pub fn configure(
-    project: &Project,
-    declared: &Provider<Vec<PathBuf>>,
-    access: &Provider<Access>,
-) -> Result<()> {
+pub fn configure(project: &Project, survey: &Survey) -> Result<()> {
     let task = project.register(
         "lockDependencies",
         WriteLock {
-            declared: declared.into(),
-            access: access.into(),
+            declared: (&survey.declared).into(),
+            access: (&survey.access).into(),
         },
     )?;
     task.group("build setup")?
@@ -43,26 +39,26 @@ impl Action for WriteLock {
         let old = match Lock::read(&file) {
             Ok(old) => Some(old).filter(|_| !access.refresh),
             Err(_) if !file.exists() => None,
+            Err(newer @ Error::TooNew { .. }) => return Err(newer.into()),
             Err(_) => {
                 task.warn(format_args!(
-                    "{} cannot be read, so its versions are not kept",
+                    "{} cannot be read, so its versions and checksums are not kept",
                     file.display()
                 ));
                 None
             }
         };
         let mut lock = Lock::default();
-        access.connect(task, |client| {
-            let (resolver, mut catalogs) = (
-                Resolver::new(client, access.repositories()?),
-                Catalogs::default(),
-            );
-            for class_path in load_all(&self.declared)? {
-                let graph = class_path.resolve(&resolver, &mut catalogs, old.as_ref())?;
-                lock.record(&class_path.name(), &graph, &resolver.libraries(&graph)?)?;
-            }
-            Ok(())
-        })?;
+        let class_paths = load_all(&self.declared)?;
+        resolve_each(
+            task,
+            &access,
+            &class_paths,
+            old.as_ref(),
+            |class_path, graph, resolver| {
+                Ok(lock.record(&class_path.name(), graph, &resolver.libraries(graph)?)?)
+            },
+        )?;
         let changed = old.map(|old| old.changed_files(&lock)).unwrap_or_default();
         ensure!(
             changed.is_empty(),

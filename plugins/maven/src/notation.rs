@@ -131,6 +131,14 @@ impl Entry {
             );
         };
         let subject = String::from_value(subject.clone()).with_context(|| format!("in `{key}`"))?;
+        let takes = |option: &str| match key.as_str() {
+            "project" => ["exclude", "transitive", "reason"].contains(&option),
+            "file" => option == "reason",
+            _ => true,
+        };
+        if let Some((idle, _)) = table.iter().find(|(name, _)| name != key && !takes(name)) {
+            bail!("`{idle}` has no meaning for a {key}; remove it");
+        }
         let mut options = Options::of(table.clone())?;
         options.force |= key == "enforced-platform";
         let role = match key.as_str() {

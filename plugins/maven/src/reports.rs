@@ -3,12 +3,12 @@
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
-use tenon_maven_resolver::{Graph, Resolver};
+use tenon_maven_resolver::Graph;
 use tenon_plugin_api::prelude::*;
 
-use crate::class_path::{ClassPath, load_all, read_lock};
-use crate::notation::Catalogs;
+use crate::class_path::{ClassPath, read_lock};
 use crate::repositories::Access;
+use crate::survey::{Survey, load_all, resolve_each};
 
 /// Prints class paths as trees, or why a module has its version.
 #[derive(Task)]
@@ -31,11 +31,7 @@ struct Report {
     access: Property<Access>,
 }
 
-pub fn configure(
-    project: &Project,
-    declared: &Provider<Vec<PathBuf>>,
-    access: &Provider<Access>,
-) -> Result<()> {
+pub fn configure(project: &Project, survey: &Survey) -> Result<()> {
     for (name, explain, description) in [
         ("dependencies", false, "Prints the tree of each class path."),
         (
@@ -46,8 +42,8 @@ pub fn configure(
     ] {
         let task = Report {
             explain: explain.into(),
-            declared: declared.into(),
-            access: access.into(),
+            declared: (&survey.declared).into(),
+            access: (&survey.access).into(),
             ..Report::default()
         };
         project
@@ -77,13 +73,12 @@ impl Action for Report {
         // Class paths that read the same are printed once, under all of their names.
         let mut sections: Vec<(Vec<String>, String)> = Vec::new();
         let mut problems = BTreeSet::new();
-        access.connect(task, |client| {
-            let (resolver, mut catalogs) = (
-                Resolver::new(client, access.repositories()?),
-                Catalogs::default(),
-            );
-            for class_path in &class_paths {
-                let graph = class_path.resolve(&resolver, &mut catalogs, lock.as_ref())?;
+        resolve_each(
+            task,
+            &access,
+            &class_paths,
+            lock.as_ref(),
+            |class_path, graph, _| {
                 problems.extend(graph.check().err().map(|problem| problem.to_string()));
                 let text = query
                     .as_ref()
@@ -93,9 +88,9 @@ impl Action for Report {
                     None if text.is_empty() => {}
                     None => sections.push((vec![class_path.name()], text)),
                 }
-            }
-            Ok(())
-        })?;
+                Ok(())
+            },
+        )?;
 
         let mut paragraphs: Vec<_> = sections
             .iter()

@@ -9,6 +9,8 @@ use tenon_plugin_api::prelude::*;
 const CENTRAL: &str = "https://repo.maven.apache.org/maven2";
 const GOOGLE: &str = "https://dl.google.com/dl/android/maven2";
 const DEFAULT: &str = "default";
+const MAVEN_LOCAL: &str = "maven-local";
+const NAMES: [&str; 4] = [DEFAULT, "central", "google", MAVEN_LOCAL];
 
 /// Where libraries come from.
 #[derive(Extension)]
@@ -60,7 +62,7 @@ impl Source {
 
     /// Makes its URL mean the same from any folder.
     fn anchored(self, base: &Path) -> Result<Self> {
-        if [DEFAULT, "central", "google", "maven-local"].contains(&self.url.as_str()) {
+        if NAMES.contains(&self.url.as_str()) {
             return Ok(self);
         }
         Ok(Self {
@@ -69,7 +71,20 @@ impl Source {
         })
     }
 
-    pub fn open(&self, base: &Path) -> Result<Repository> {
+    /// Of the repositories that have names, only the local one takes uploads.
+    pub fn open_to_publish(mut self, base: &Path) -> Result<Repository> {
+        if self.url == MAVEN_LOCAL {
+            self.url = maven_local().context("`maven-local` needs a home folder")?;
+        }
+        let url = &self.url;
+        ensure!(
+            !NAMES.contains(&url.as_str()),
+            "`{url}` takes no uploads; give a URL, or `./{url}` for a folder"
+        );
+        self.open(base)
+    }
+
+    fn open(&self, base: &Path) -> Result<Repository> {
         let mut repository = Repository::parse(&self.url, base)?;
         repository.groups.clone_from(&self.groups);
         repository.credentials = match (&self.username, &self.password, &self.token) {
@@ -85,21 +100,18 @@ impl Source {
     }
 }
 
+fn maven_local() -> Option<String> {
+    let folder = std::env::home_dir()?.join(".m2/repository");
+    Some(folder.display().to_string())
+}
+
 /// The addresses that a name stands for.
 fn named(url: &str, central: &str, android: bool) -> Vec<String> {
-    let local = || {
-        Some(
-            std::env::home_dir()?
-                .join(".m2/repository")
-                .display()
-                .to_string(),
-        )
-    };
     match url {
         DEFAULT if android => vec![GOOGLE.to_owned(), central.to_owned()],
         DEFAULT | "central" => vec![central.to_owned()],
         "google" => vec![GOOGLE.to_owned()],
-        "maven-local" => local().into_iter().collect(),
+        MAVEN_LOCAL => maven_local().into_iter().collect(),
         _ => vec![url.to_owned()],
     }
 }

@@ -1,14 +1,15 @@
 //! Provides each class path's libraries, through a task that is planned only if there are any.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
-use tenon_jvm_keys::Usage;
+use tenon_jvm_keys::{LOCAL_LIBRARIES, Usage};
 use tenon_maven_resolver::{Client, Graph, Resolver};
 use tenon_plugin_api::Dependency;
 use tenon_plugin_api::prelude::*;
 
 use crate::class_path::{ClassPath, Resolution, has_libraries, lock_file, read_lock, usage_name};
+use crate::declared::{local_entries, local_files};
 use crate::handover;
 use crate::notation::{Catalogs, Entry};
 use crate::repositories::Access;
@@ -36,9 +37,9 @@ struct Resolve {
 #[derive(Data)]
 struct Resolved {
     files: Vec<PathBuf>,
-    /// The state of each file. Downloads are not named to the host, which would take them for
-    /// inputs that changed while the task ran.
-    stamps: Vec<String>,
+    /// The state of each file, and of each answer in the download cache that can change. These are
+    /// not named to the host, which would take them for inputs that changed while the task ran.
+    stamps: Vec<(PathBuf, String)>,
     /// When the oldest server answer that can change was given, in milliseconds since 1970.
     answered_at: Option<i64>,
 }
@@ -51,6 +52,8 @@ pub fn configure(project: &Project, rules: &Resolution, access: &Provider<Access
         );
         project.add_artifact(usage.libraries().define(doc))?;
     }
+    let doc = "The local jars and AARs that the project itself names for running.";
+    project.add_artifact(LOCAL_LIBRARIES.define(doc))?;
     let doc = "The project's folder, if it declares any library.";
     project.add_artifact(LIBRARY_USERS.define(doc).allow_only([]))?;
     let (rules, access) = (rules.clone(), access.clone());
@@ -106,7 +109,8 @@ fn provide(
         task.up_to_date_when(move |_| {
             // A result that cannot be read has changed, which the host sees for itself.
             Ok(handover::load::<Resolved>(&result).map_or(true, |last| {
-                last.stamps == stamps(&last.files) && (offline || last.is_younger_than(max_age))
+                last.stamps.iter().all(|(file, old)| stamp(file) == *old)
+                    && (offline || last.is_younger_than(max_age))
             }))
         })?;
         Ok(())
@@ -123,19 +127,38 @@ fn provide(
             Provider::of(Vec::<PathBuf>::new())
         })
     });
+    if usage == Usage::Runtime {
+        provide_local(variant, libraries.clone())?;
+    }
     variant.artifacts().provide(usage.libraries(), libraries)
 }
 
-fn stamps(files: &[PathBuf]) -> Vec<String> {
-    let stamp = |file: &PathBuf| {
+/// Going by way of the resolved libraries waits for any task that makes one of the files.
+fn provide_local(variant: &Variant, libraries: Provider<Vec<PathBuf>>) -> Result<()> {
+    let graph = variant.dependency_graph(Usage::Runtime.scope());
+    let local = graph.flat_map(move |projects| {
+        let entries: Vec<_> = projects.iter().take(1).flat_map(local_entries).collect();
+        if entries.is_empty() {
+            return Ok(Provider::of(Vec::<PathBuf>::new()));
+        }
+        Ok(libraries.map(move |mut files| {
+            let own = entries.iter().map(|entry| local_files(entry));
+            let own = own.collect::<Result<Vec<_>>>()?.concat();
+            files.retain(|file| own.contains(file));
+            Ok(files)
+        }))
+    });
+    variant.artifacts().provide(LOCAL_LIBRARIES, local)
+}
+
+/// Empty for a file that is missing.
+fn stamp(file: &Path) -> String {
+    let read = || {
         let metadata = file.metadata().ok()?;
         let modified = metadata.modified().ok()?.duration_since(UNIX_EPOCH).ok()?;
         Some(format!("{} {}", metadata.len(), modified.as_nanos()))
     };
-    files
-        .iter()
-        .map(|file| stamp(file).unwrap_or_default())
-        .collect()
+    read().unwrap_or_default()
 }
 
 impl Resolved {
@@ -170,7 +193,11 @@ impl Action for Resolve {
                 .try_into()
         };
         let resolved = Resolved {
-            stamps: stamps(&files),
+            stamps: files
+                .iter()
+                .chain(&seen.cached)
+                .map(|file| (file.clone(), stamp(file)))
+                .collect(),
             files,
             answered_at: seen.oldest_changing_answer.map(millis).transpose()?,
         };

@@ -74,6 +74,23 @@ fn a_debug_consumer_gets_the_debug_library() {
 }
 
 #[test]
+fn a_module_that_has_a_stand_in_is_published_as_declared_to_the_local_repository() {
+    let project = TestProject::with(
+        "workspace.members = ['fork']\nproject = { group = 'g', version = '1' }\nplugins.java = '*'\nrepositories.urls = []
+        dependencies.api = ['g:original:3']\nresolution.substitute = { 'g:original' = ':fork' }",
+    );
+    project.write("fork/tenon.toml", "plugins.java = '*'");
+    project.write("src/main/resources/a.txt", "");
+    let publish = |args| project.tenon(args).env("HOME", project.path("me"));
+    publish(":publish --url maven-local").succeeds();
+    let pom = project.read("me/.m2/repository/g/project/1/project-1.pom");
+    assert!(pom.contains("original") && !pom.contains("fork"), "{pom}");
+    publish(":publish --offline --url central")
+        .fails()
+        .assert_stderr("takes no uploads");
+}
+
+#[test]
 fn publishing_needs_coordinates_a_repository_and_its_credentials() {
     let project = TestProject::with("plugins.java = '*'\nrepositories.urls = []\n");
     project.write("src/main/resources/a.txt", "");

@@ -68,7 +68,7 @@ fn a_private_repository_is_asked_once_and_its_token_is_kept_nowhere() {
 #[test]
 fn a_servers_list_of_versions_is_asked_again_when_it_is_old_or_on_request() {
     let project = consumer(
-        "a:1\na:2\na:3",
+        "a:1\na:2\na:3\na:4",
         &format!("implementation = ['g:a:+']\n{SHOW}"),
     );
     let server = Server::start(&project.path("repo"), |_| None);
@@ -89,13 +89,19 @@ fn a_servers_list_of_versions_is_asked_again_when_it_is_old_or_on_request() {
         .succeeds()
         .assert_stdout("a-2.jar");
 
-    project.append("tenon.toml", "[resolution]\nmax-age = '1ns'");
-    direct(&project, "show").succeeds().assert_stdout("a-2.jar");
+    // What another build learns counts here too, as it would in a clean build.
+    direct(&project, "show").succeeds();
     offer(3);
+    direct(&project, "dependencies -Prefresh-dependencies").succeeds();
+    direct(&project, "show").succeeds().assert_stdout("a-3.jar");
+
+    project.append("tenon.toml", "[resolution]\nmax-age = '1ns'");
+    direct(&project, "show").succeeds().assert_stdout("a-3.jar");
+    offer(4);
     direct(&project, "show --offline")
         .succeeds()
         .assert_up_to_date(RESOLVE);
-    direct(&project, "show").succeeds().assert_stdout("a-3.jar");
+    direct(&project, "show").succeeds().assert_stdout("a-4.jar");
 }
 
 struct Stopped(Child);

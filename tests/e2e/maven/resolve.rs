@@ -114,6 +114,7 @@ fn entries_and_rules_shape_the_graph() {
         libraries(&project, "runtime-libraries"),
         "local more a-1 alone-1 b-1"
     );
+    assert_eq!(libraries(&project, "local-libraries"), "local more");
 }
 
 #[test]
@@ -127,6 +128,10 @@ fn a_local_jar_may_be_another_tasks_output() {
         .succeeds("show")
         .assert_order(":make :show")
         .assert_stdout("made.jar");
+    assert_eq!(
+        libraries(project.remove("build"), "local-libraries"),
+        "made"
+    );
 }
 
 #[test]
@@ -153,6 +158,10 @@ fn gradles_version_catalog_is_read_as_it_is() {
 fn mistakes_say_where_they_are() {
     for (entry, expected) in [
         ("'guava'", "\"guava\" is not a dependency"),
+        (
+            "{ file = 'a.jar', force = true }",
+            "`force` has no meaning for a file",
+        ),
         ("'g:a:../1'", "cannot be a file name"),
         (
             "{ module = 'g:a:1', excludes = ['g:b'] }",
@@ -229,6 +238,41 @@ fn the_lock_file_holds_versions_and_checksums() {
 
     project.succeeds("lockDependencies -Prefresh-dependencies");
     project.succeeds("show").assert_stdout("a-1.1.jar");
+}
+
+#[test]
+fn a_damaged_record_is_written_again_and_a_newer_lock_file_never_is() {
+    let project = consumer("a:1", &format!("implementation = ['g:a:1']\n{SHOW}"));
+    project.succeeds("lockDependencies show");
+    let (record, locked) = (
+        "build/resolved/main/runtime.json",
+        project.read("tenon.lock"),
+    );
+    for content in ["[1,", "[2,{}]"] {
+        project
+            .write(record, content)
+            .succeeds("show")
+            .assert_executed(RESOLVE);
+    }
+
+    project.append("tenon.lock", "<<<<<<< HEAD");
+    project
+        .fails("show")
+        .assert_stderr("tenon.lock: is damaged");
+    project
+        .succeeds("lockDependencies")
+        .assert_output("are not kept");
+    assert_eq!(project.read("tenon.lock"), locked);
+
+    project.edit("tenon.lock", "version = 1", "version = 2");
+    for command in [
+        "show",
+        "lockDependencies",
+        "lockDependencies -Prefresh-dependencies",
+    ] {
+        project.fails(command).assert_stderr("upgrade Tenon");
+    }
+    assert!(project.read("tenon.lock").contains("version = 2"));
 }
 
 #[test]

@@ -147,7 +147,7 @@ impl<'a> Resolver<'a> {
         let mut choices = Choices::new();
         let mut history: Vec<BTreeMap<ModuleId, Result<Version>>> = Vec::new();
         let mut floors = BTreeMap::new();
-        for _ in 0..MAX_ROUNDS {
+        for _ in 0..=MAX_ROUNDS {
             let nodes = walk::walk(request, &choices, &self.loader);
             let next = choose::choose_all(request, &nodes, &floors, &self.loader);
             let state = versions(&next);

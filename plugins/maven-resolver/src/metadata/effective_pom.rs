@@ -3,6 +3,7 @@
 //! Inheritance comes before interpolation, so a child's property changes a version that its parent
 //! declares. As in Gradle, a profile counts only if it would be active on any machine.
 
+use std::cell::Cell;
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
@@ -12,8 +13,8 @@ use crate::{ArtifactSpec, Coordinates, Dependency, Error, Exclusion, ModuleId, R
 /// The longest chain of parents, or of BOM imports.
 pub(crate) const MAX_ANCESTRY: usize = 50;
 const MAX_REFERENCE_DEPTH: usize = 50;
-const MAX_REFERENCES: usize = 10_000;
-const MAX_VALUE_BYTES: usize = 1 << 20;
+/// The most text that references may bring into one value, or into one list of dependencies.
+const MAX_EXPANSION_BYTES: usize = 4 << 20;
 
 /// Types and packagings whose file is an ordinary jar.
 pub(crate) const JAR_TYPES: [&str; 7] = [
@@ -41,13 +42,9 @@ pub(crate) struct PomDependency {
 }
 
 impl PomDependency {
-    fn key(&self) -> [&str; 4] {
-        [
-            &self.group,
-            &self.name,
-            &self.kind,
-            self.classifier.as_deref().unwrap_or(""),
-        ]
+    fn key(&self) -> [String; 4] {
+        let classifier = self.classifier.as_deref().unwrap_or("");
+        [&self.group, &self.name, &self.kind, classifier].map(str::to_owned)
     }
 
     pub(crate) fn is_same_module(&self, other: &Self) -> bool {
@@ -149,8 +146,12 @@ impl EffectivePom {
     /// Fills in `${...}`. What is undefined, circular or explosive stays as written, and is an
     /// error only if it is used in a name or version.
     pub(crate) fn interpolate(&self, text: &str) -> String {
+        self.interpolate_within(text, &Cell::new(MAX_EXPANSION_BYTES))
+    }
+
+    fn interpolate_within(&self, text: &str, room: &Cell<usize>) -> String {
         let mut out = String::new();
-        match self.expand(text, 0, &mut 0, &mut out) {
+        match self.expand(text, 0, room, &mut out) {
             Some(()) => out,
             None => text.to_owned(),
         }
@@ -160,20 +161,19 @@ impl EffectivePom {
         &self,
         mut text: &str,
         depth: usize,
-        count: &mut usize,
+        room: &Cell<usize>,
         out: &mut String,
     ) -> Option<()> {
         while let Some((before, rest)) = text.split_once("${")
             && let Some((name, after)) = rest.split_once('}')
         {
             out.push_str(before);
-            *count += 1;
-            if depth > MAX_REFERENCE_DEPTH || *count > MAX_REFERENCES || out.len() > MAX_VALUE_BYTES
-            {
-                return None;
-            }
             match self.lookup(name) {
-                Some(value) => self.expand(value, depth + 1, count, out)?,
+                Some(_) if depth == MAX_REFERENCE_DEPTH => return None,
+                Some(value) => {
+                    room.set(room.get().checked_sub(value.len())?);
+                    self.expand(value, depth + 1, room, out)?;
+                }
                 None => out.extend(["${", name, "}"]),
             }
             text = after;
@@ -216,8 +216,10 @@ impl EffectivePom {
     /// The dependencies, completed from `management`.
     pub(crate) fn dependencies(&self, management: &[PomDependency]) -> Vec<PomDependency> {
         let mut dependencies = self.merged("dependencies", self.lineage.len());
+        // The first entry for a key counts.
+        let by_key: HashMap<_, _> = management.iter().rev().map(|m| (m.key(), m)).collect();
         for dependency in &mut dependencies {
-            if let Some(managed) = management.iter().find(|m| m.key() == dependency.key()) {
+            if let Some(managed) = by_key.get(&dependency.key()) {
                 dependency.version = dependency
                     .version
                     .take()
@@ -236,14 +238,13 @@ impl EffectivePom {
     fn merged(&self, path: &str, generations: usize) -> Vec<PomDependency> {
         let mut all: Vec<PomDependency> = Vec::new();
         let mut positions: HashMap<[String; 4], usize> = HashMap::new();
+        let room = Cell::new(MAX_EXPANSION_BYTES);
         for pom in self.lineage.iter().take(generations) {
             let from_descendants = all.len();
             let sections = [&**pom].into_iter().chain(active_profiles(pom));
             for element in sections.flat_map(|section| section.list(path)) {
-                let entry = self.read_dependency(element);
-                let position = *positions
-                    .entry(entry.key().map(str::to_owned))
-                    .or_insert(all.len());
+                let entry = self.read_dependency_within(element, &room);
+                let position = *positions.entry(entry.key()).or_insert(all.len());
                 match all.get_mut(position) {
                     None => all.push(entry),
                     Some(earlier) if position >= from_descendants => *earlier = entry,
@@ -255,9 +256,13 @@ impl EffectivePom {
     }
 
     pub(crate) fn read_dependency(&self, element: &Element) -> PomDependency {
+        self.read_dependency_within(element, &Cell::new(MAX_EXPANSION_BYTES))
+    }
+
+    fn read_dependency_within(&self, element: &Element, room: &Cell<usize>) -> PomDependency {
         let text = |of: &Element, name| {
             of.text_at(name)
-                .map(|text| self.interpolate(text))
+                .map(|text| self.interpolate_within(text, room))
                 .filter(|text| !text.is_empty())
         };
         let exclusion = |of| {
@@ -292,18 +297,10 @@ pub(crate) fn follow_imports(
 ) -> Result<Vec<PomDependency>> {
     let (imports, mut all): (Vec<_>, Vec<_>) =
         declared.into_iter().partition(PomDependency::is_import);
-    let mut seen: HashSet<_> = all
-        .iter()
-        .map(|entry| entry.key().map(str::to_owned))
-        .collect();
+    let mut seen: HashSet<_> = all.iter().map(PomDependency::key).collect();
     for bom in &imports {
         let entries = import(bom)?;
-        all.extend(
-            entries
-                .iter()
-                .filter(|e| seen.insert(e.key().map(str::to_owned)))
-                .cloned(),
-        );
+        all.extend(entries.iter().filter(|e| seen.insert(e.key())).cloned());
     }
     Ok(all)
 }

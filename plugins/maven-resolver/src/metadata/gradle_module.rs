@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::{Variant, VariantFile, attribute};
+use crate::files::decode_text;
 use crate::{
     ArtifactSpec, Dependency, Error, Exclusion, ModuleId, Result, Role, VersionConstraint,
 };
@@ -13,15 +14,22 @@ use crate::{
 /// A POM that contains this has a module file beside it.
 pub(crate) const MARKER: &str = "do_not_remove: published-with-gradle-metadata";
 /// The marker that Gradle 5 wrote.
-pub(crate) const OLD_MARKER: &str = "do-not-remove: published-with-gradle-metadata";
+const OLD_MARKER: &str = "do-not-remove: published-with-gradle-metadata";
 
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct Header {
+    format_version: String,
+}
+
+/// What resolution has no use for is only written, so that no spelling of it can fail a build.
 #[derive(Default, Deserialize, Serialize)]
 #[serde(default, rename_all = "camelCase")]
 pub(crate) struct ModuleFile {
+    /// Gradle refuses a file in which this is not the first key.
     pub(crate) format_version: String,
-    pub(crate) component: Identity,
     #[serde(skip_deserializing)]
-    pub(crate) created_by: Value,
+    pub(crate) component: Identity,
     pub(crate) variants: Vec<VariantEntry>,
 }
 
@@ -65,7 +73,7 @@ pub(crate) struct DependencyEntry {
     attributes: BTreeMap<String, Value>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     requested_capabilities: Vec<Capability>,
-    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    #[serde(skip_deserializing, skip_serializing_if = "std::ops::Not::not")]
     endorse_strict_versions: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     third_party_compatibility: Option<Compatibility>,
@@ -97,22 +105,27 @@ pub(crate) struct Capability {
 pub(crate) struct FileEntry {
     pub(crate) name: String,
     pub(crate) url: String,
-    #[serde(default)]
+    #[serde(skip_deserializing)]
     pub(crate) size: u64,
-    #[serde(flatten)]
-    pub(crate) checksums: BTreeMap<String, Value>,
+    #[serde(flatten, skip_deserializing)]
+    pub(crate) checksums: BTreeMap<String, String>,
+}
+
+/// Whether a POM points to a module file.
+pub(super) fn is_announced(pom: &str) -> bool {
+    pom.contains(MARKER) || pom.contains(OLD_MARKER)
 }
 
 /// Reads a module file's variants. `place` names the file in errors.
-pub(super) fn parse(text: &str, place: &str) -> Result<Vec<Variant>> {
-    let file: ModuleFile = serde_json::from_str(text).map_err(|cause| Error::at(place, cause))?;
-    if !file.format_version.starts_with("1.") {
-        let problem = format!(
-            "has format version `{}`; only 1.x is known",
-            file.format_version
-        );
+pub(super) fn parse(bytes: &[u8], place: &str) -> Result<Vec<Variant>> {
+    let text = decode_text(bytes.to_vec(), place)?;
+    let damaged = |cause| Error::at(place, cause);
+    let Header { format_version } = serde_json::from_str(&text).map_err(damaged)?;
+    if !format_version.starts_with("1.") {
+        let problem = format!("has format version `{format_version}`; only 1.x is known");
         return Err(Error::at(place, problem));
     }
+    let file: ModuleFile = serde_json::from_str(&text).map_err(damaged)?;
     let variants = file.variants.into_iter().map(VariantEntry::into_variant);
     variants
         .collect::<Result<_>>()
@@ -128,6 +141,15 @@ fn as_text(attributes: BTreeMap<String, Value>) -> BTreeMap<String, String> {
         .into_iter()
         .map(|(key, value)| (key, text(value)))
         .collect()
+}
+
+/// The format wants the Java release as a number.
+pub(crate) fn as_json(attributes: &BTreeMap<String, String>) -> BTreeMap<String, Value> {
+    let typed = |(key, text): (&String, &String)| match text.parse::<u32>() {
+        Ok(number) if key == attribute::JVM_VERSION => (key.clone(), number.into()),
+        _ => (key.clone(), text.as_str().into()),
+    };
+    attributes.iter().map(typed).collect()
 }
 
 fn as_modules(capabilities: &[Capability]) -> Result<Vec<ModuleId>> {
@@ -196,11 +218,8 @@ impl DependencyEntry {
 impl From<&Dependency> for DependencyEntry {
     fn from(dependency: &Dependency) -> Self {
         let is_platform = dependency.role == Role::Platform;
-        let category = is_platform.then_some((attribute::CATEGORY, "platform"));
-        let attributes = dependency
-            .attributes
-            .iter()
-            .map(|(k, v)| (k.as_str(), v.as_str()));
+        let mut attributes = as_json(&dependency.attributes);
+        attributes.extend(is_platform.then(|| (attribute::CATEGORY.into(), "platform".into())));
         let name = dependency.module.name();
         let selector = |artifact: &ArtifactSpec| ArtifactSelector {
             name: name.to_owned(),
@@ -208,19 +227,22 @@ impl From<&Dependency> for DependencyEntry {
             extension: Some(artifact.extension.clone()),
             classifier: artifact.classifier.clone(),
         };
-        Self {
+        let constraint = Self {
             group: dependency.module.group().to_owned(),
             module: name.to_owned(),
             version: VersionConstraint {
                 requires: dependency.version.required().cloned(),
                 ..dependency.version.clone()
             },
-            excludes: dependency.exclusions.clone(),
             reason: dependency.reason.clone(),
-            attributes: attributes
-                .chain(category)
-                .map(|(k, v)| (k.to_owned(), v.into()))
-                .collect(),
+            attributes,
+            ..Self::default()
+        };
+        if dependency.role == Role::Constraint {
+            return constraint;
+        }
+        Self {
+            excludes: dependency.exclusions.clone(),
             requested_capabilities: (dependency.capabilities.iter())
                 .map(|each| Capability {
                     group: each.group().into(),
@@ -233,6 +255,7 @@ impl From<&Dependency> for DependencyEntry {
                     artifact_selector: Some(selector(artifact)),
                 }
             }),
+            ..constraint
         }
     }
 }

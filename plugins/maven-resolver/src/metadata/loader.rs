@@ -11,7 +11,6 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use super::effective_pom::{self, EffectivePom, MAX_ANCESTRY, PomDependency};
 use super::{Component, Variant, VariantFile, gradle_module, pom_variants};
-use crate::files::{read_document, read_text};
 use crate::model::check_path_segment;
 use crate::repository::{Freshness, INDEX_FILE, ModuleIndex, SnapshotIndex, join_path};
 use crate::xml::{self, Element};
@@ -114,14 +113,13 @@ impl<'a> Loader<'a> {
             let module_path = home.path_of(&named.file_name(None, "module"))?;
             // Mirrors sometimes hold the POM without the module file that it points to.
             let variants = if found.has_module_file
-                && let Some(file) =
-                    self.client
-                        .fetch(&home.repository, &module_path, home.freshness(false))?
-            {
-                gradle_module::parse(
-                    &read_text(&file)?,
-                    &home.repository.address_of(&module_path),
-                )?
+                && let Some(variants) = self.client.read(
+                    &home.repository,
+                    &module_path,
+                    home.freshness(false),
+                    gradle_module::parse,
+                )? {
+                variants
             } else {
                 self.pom_variants(id, &found)?
             };
@@ -240,19 +238,10 @@ impl<'a> Loader<'a> {
         } else {
             Freshness::Changing
         };
-        let folder = module.folder();
         let mut versions = BTreeSet::new();
         for repository in self.holders(module) {
-            match self
-                .client
-                .fetch(repository, &format!("{folder}/{INDEX_FILE}"), freshness)?
-            {
-                Some(index) => versions.extend(ModuleIndex::read(&index)?.versions),
-                None => {
-                    let names = self.client.subfolders(repository, &folder);
-                    versions.extend(names.iter().filter_map(|name| name.parse().ok()));
-                }
-            }
+            versions
+                .extend(ModuleIndex::fetch(self.client, repository, module, freshness)?.versions);
         }
         Ok(Arc::new(versions))
     }
@@ -266,29 +255,19 @@ impl<'a> Loader<'a> {
                 for repository in self.holders(&id.module) {
                     let home = self.home(repository, id, insist)?;
                     let path = home.path_of(&home.folder_of.file_name(None, "pom"))?;
-                    let Some(file) =
-                        self.client
-                            .fetch(repository, &path, home.freshness(insist))?
-                    else {
-                        tried.push(self.client.describe_miss(repository, &path));
-                        continue;
+                    let freshness = home.freshness(insist);
+                    let parse = |bytes: &[u8], address: &str| {
+                        Ok(FoundPom {
+                            root: effective_pom::parse(bytes, address)?,
+                            home,
+                            address: address.to_owned(),
+                            has_module_file: gradle_module::is_announced(&xml::decode(bytes)),
+                        })
                     };
-                    let (bytes, address) = (read_document(&file)?, repository.address_of(&path));
-                    let root = effective_pom::parse(&bytes, &address).inspect_err(|_| {
-                        // A proxy's login page, say, must not stay in the cache for good.
-                        if repository.is_remote() {
-                            let _ = std::fs::remove_file(&file);
-                        }
-                    })?;
-                    let text = xml::decode(&bytes);
-                    let markers = [gradle_module::MARKER, gradle_module::OLD_MARKER];
-                    let has_module_file = markers.iter().any(|marker| text.contains(marker));
-                    return Ok(FoundPom {
-                        root,
-                        home,
-                        address,
-                        has_module_file,
-                    });
+                    match self.client.read(repository, &path, freshness, parse)? {
+                        Some(found) => return Ok(found),
+                        None => tried.push(self.client.describe_miss(repository, &path)),
+                    }
                 }
             }
             Err(Error::NotFound {
@@ -308,14 +287,9 @@ impl<'a> Loader<'a> {
             let common = base.as_str().trim_end_matches("SNAPSHOT");
             home.stamp = id.version.as_str().strip_prefix(common).map(str::to_owned);
             home.folder_of.version = base;
-        } else if id.version.is_snapshot()
-            && let Some(index) = self.client.fetch(
-                repository,
-                &home.path_of(INDEX_FILE)?,
-                home.freshness(insist),
-            )?
-        {
-            home.stamp = SnapshotIndex::read(&index)?.map(|index| index.stamp());
+        } else if id.version.is_snapshot() {
+            let index = SnapshotIndex::fetch(self.client, repository, id, home.freshness(insist))?;
+            home.stamp = index.map(|index| index.stamp());
         }
         Ok(home)
     }

@@ -10,7 +10,7 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::time::SystemTime;
 
-use crate::files::Algorithm;
+use crate::checksum::Algorithm;
 use crate::repository::{Freshness, INDEX_FILE, ModuleIndex, SnapshotIndex, Upload};
 use crate::{ArtifactSpec, Client, Coordinates, Dependency, Error, Repository, Result};
 
@@ -74,11 +74,7 @@ impl Publication {
         now.retain(|c| c.is_ascii_digit() || c == 'T');
         let snapshot_index = format!("{folder}/{INDEX_FILE}");
         let snapshot = if id.version.is_snapshot() {
-            let last = client.fetch(repository, &snapshot_index, Freshness::Current)?;
-            let last = last
-                .map(|file| SnapshotIndex::read(&file))
-                .transpose()?
-                .flatten();
+            let last = SnapshotIndex::fetch(client, repository, id, Freshness::Current)?;
             let build = last.map_or(1, |last| last.build.saturating_add(1));
             Some(SnapshotIndex {
                 timestamp: now.replace('T', "."),
@@ -109,11 +105,7 @@ impl Publication {
         }
 
         let module_index = format!("{}/{INDEX_FILE}", id.module.folder());
-        let last = client.fetch(repository, &module_index, Freshness::Current)?;
-        let mut index = last
-            .map(|file| ModuleIndex::read(&file))
-            .transpose()?
-            .unwrap_or_default();
+        let mut index = ModuleIndex::fetch(client, repository, &id.module, Freshness::Current)?;
         index.versions.insert(id.version.clone());
         let index = index.to_xml(&id.module, &now.replace('T', ""));
         store(

@@ -2,15 +2,26 @@
 
 use std::fs;
 
-use serde_json::{Value, json};
-
 use super::{Publication, PublishedVariant};
-use crate::files::Algorithm;
-use crate::metadata::gradle_module::{FileEntry, Identity, ModuleFile, VariantEntry};
-use crate::{Coordinates, Error, Result, Role, attribute};
+use crate::checksum::Algorithm;
+use crate::metadata::gradle_module::{FileEntry, Identity, ModuleFile, VariantEntry, as_json};
+use crate::{Coordinates, Error, Result, Role};
 
 pub(super) fn write(publication: &Publication) -> Result<String> {
     let id = &publication.id;
+    // The format demands this: with no version at all, consumers could resolve nothing.
+    let mut all = publication
+        .variants
+        .iter()
+        .flat_map(|each| &each.dependencies);
+    if let Some(first) = all.clone().next()
+        && all.all(|each| each.version.is_empty())
+    {
+        let problem = format!(
+            "cannot be published, because no dependency has a version; give {first} one, or depend on a platform that does"
+        );
+        return Err(Error::at(id, problem));
+    }
     let status = if id.version.is_snapshot() {
         "integration"
     } else {
@@ -24,7 +35,6 @@ pub(super) fn write(publication: &Publication) -> Result<String> {
             version: id.version.to_string(),
             attributes: [("org.gradle.status".to_owned(), status.into())].into(),
         },
-        created_by: json!({ "tenon": { "version": env!("CARGO_PKG_VERSION") } }),
         variants: publication
             .variants
             .iter()
@@ -44,29 +54,15 @@ fn entry(id: &Coordinates, variant: &PublishedVariant) -> Result<VariantEntry> {
     let name = id.file_name(artifact.classifier.as_deref(), &artifact.extension);
     let size = fs::metadata(file).map_err(Error::io("read", file))?.len();
     let checksums = (Algorithm::ALL.into_iter())
-        .map(|algorithm| {
-            Ok((
-                algorithm.extension().to_owned(),
-                algorithm.of_file(file)?.into(),
-            ))
-        })
+        .map(|algorithm| Ok((algorithm.extension().to_owned(), algorithm.of_file(file)?)))
         .collect::<Result<_>>()?;
-    let typed = |(key, value): (&String, &String)| {
-        let number = value
-            .parse::<u32>()
-            .ok()
-            .filter(|_| key == attribute::JVM_VERSION);
-        (
-            key.clone(),
-            number.map_or_else(|| Value::from(value.as_str()), Value::from),
-        )
-    };
     let (constraints, needed): (Vec<_>, Vec<_>) = dependencies
         .iter()
+        .filter(|each| each.role != Role::Constraint || !each.version.is_empty())
         .partition(|each| each.role == Role::Constraint);
     Ok(VariantEntry {
         name: variant.name.clone(),
-        attributes: variant.attributes.iter().map(typed).collect(),
+        attributes: as_json(&variant.attributes),
         dependencies: needed.into_iter().map(Into::into).collect(),
         dependency_constraints: constraints.into_iter().map(Into::into).collect(),
         files: vec![FileEntry {

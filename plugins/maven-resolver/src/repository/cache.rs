@@ -9,9 +9,11 @@ use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 use super::Repository;
-use crate::files::{Algorithm, write_atomically};
+use crate::checksum::Algorithm;
+use crate::files::write_atomically;
 use crate::{Error, Result};
 
+/// A release with another layout uses another folder.
 const FORMAT: &str = "maven-1";
 
 /// The cache's knowledge of one file in one repository.
@@ -68,9 +70,20 @@ impl Entry {
     }
 
     pub(super) fn record_absence(&self) -> Result<()> {
-        if self.file.is_file() {
-            fs::remove_file(&self.file).map_err(Error::io("remove", &self.file))?;
-        }
+        remove(&self.file)?;
         write_atomically(&self.absence, std::io::empty())
+    }
+
+    /// Makes the next request for the file go to the repository.
+    pub(super) fn forget(&self) -> Result<()> {
+        remove(&self.absence)?;
+        remove(&self.file)
+    }
+}
+
+fn remove(file: &Path) -> Result<()> {
+    match fs::remove_file(file) {
+        Err(cause) if file.is_file() => Err(Error::io("remove", file)(cause)),
+        _ => Ok(()),
     }
 }

@@ -4,7 +4,6 @@
 //! recorded, so that a caller can tell when asking again could give another.
 
 use std::collections::BTreeMap;
-use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -12,14 +11,13 @@ use std::time::{Duration, SystemTime};
 use std::{fs, thread};
 
 use super::cache::Entry;
+use super::download::{download, has_checksum};
 use super::http::{Failure, Http, PARALLEL_TRANSFERS, Upload};
 use super::{Location, Observations, Observer, Options, Repository};
-use crate::files::{self, Algorithm, MAX_DOCUMENT_BYTES};
-use crate::{Error, Result};
+use crate::checksum::Algorithm;
+use crate::{Error, Result, files};
 
 const ATTEMPTS: u32 = 3;
-const MAX_DOWNLOAD_BYTES: u64 = 8 << 30;
-const PROGRESS_STEP_BYTES: u64 = 256 << 10;
 
 /// How long a cached answer holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,6 +31,12 @@ pub(crate) enum Freshness {
     Insist,
     /// Nothing is trusted.
     Current,
+}
+
+impl Freshness {
+    fn is_changing(self) -> bool {
+        matches!(self, Self::Changing | Self::Current)
+    }
 }
 
 /// A session with any number of repositories.
@@ -116,19 +120,45 @@ impl<'a> Client<'a> {
                 }
             }
         };
+        if !present || freshness.is_changing() {
+            self.observed().cached.insert(entry.file.clone());
+        }
         Ok(present.then_some(entry.file))
     }
 
-    /// The subfolders of a folder repository's folder, which stand in for a list of versions.
-    pub(crate) fn subfolders(&self, repository: &Repository, path: &str) -> Vec<String> {
+    /// Fetches a document, and gives `parse` its content and address. One that cannot be parsed,
+    /// such as a proxy's login page, leaves the download cache.
+    pub(crate) fn read<T>(
+        &self,
+        repository: &Repository,
+        path: &str,
+        freshness: Freshness,
+        parse: impl FnOnce(&[u8], &str) -> Result<T>,
+    ) -> Result<Option<T>> {
+        let Some(file) = self.fetch(repository, path, freshness)? else {
+            return Ok(None);
+        };
+        match parse(&files::read_document(&file)?, &repository.address_of(path)) {
+            Err(Error::At { place, problem }) if repository.is_remote() => {
+                Entry::new(&self.options.cache, repository, path).forget()?;
+                let problem = format_args!("{problem}; the next build downloads it again");
+                Err(Error::at(place, problem))
+            }
+            parsed => parsed.map(Some),
+        }
+    }
+
+    /// The subfolders that hold a POM, which in a folder repository stand in for a list of versions.
+    pub(super) fn version_folders(&self, repository: &Repository, path: &str) -> Vec<String> {
         let Location::Folder(root) = &repository.location else {
             return Vec::new();
         };
         let folder = root.join(path);
-        let entries = fs::read_dir(&folder).into_iter().flatten().flatten();
-        self.observed().listings.insert(folder);
-        (entries.filter(|entry| entry.path().is_dir()))
-            .filter_map(|entry| entry.file_name().into_string().ok())
+        let entries = |folder: &Path| fs::read_dir(folder).into_iter().flatten().flatten();
+        let is_pom = |file: fs::DirEntry| file.path().extension().is_some_and(|end| end == "pom");
+        self.observed().listings.insert(folder.clone());
+        (entries(&folder).filter(|version| entries(&version.path()).any(is_pom)))
+            .filter_map(|version| version.file_name().into_string().ok())
             .collect()
     }
 
@@ -153,7 +183,8 @@ impl<'a> Client<'a> {
                 Err(Error::at(address, "cannot be uploaded with --offline"))
             }
             (Location::Http(_), _) => {
-                self.retry(repository, || self.http.put(repository, path, content))
+                self.retry(repository, || self.http.put(repository, path, content))?;
+                Entry::new(&self.options.cache, repository, path).forget()
             }
         }
     }
@@ -197,14 +228,14 @@ impl<'a> Client<'a> {
         }
         let published = |algorithm: Algorithm| {
             let path = file.with_added_extension(algorithm.extension());
-            let checksum = parse_checksum(algorithm, &files::read_document(&path).ok()?)?;
+            let checksum = algorithm.find_in(&files::read_document(&path).ok()?)?;
             self.observed().files.insert(path);
             Some((algorithm, checksum))
         };
         if has_checksum(&file.to_string_lossy())
             && let Some((algorithm, expected)) = Algorithm::ALL.into_iter().find_map(published)
         {
-            verify(&file, &file.to_string_lossy(), algorithm, &expected)?;
+            algorithm.verify(&file, &file.to_string_lossy(), &expected)?;
         }
         Ok(Some(file))
     }
@@ -242,98 +273,16 @@ impl<'a> Client<'a> {
         freshness: Freshness,
     ) -> Result<bool> {
         self.went_online.store(true, Ordering::Relaxed);
-        let present = self.retry(from, || self.download(from, path, &entry.file))?;
+        let present = self.retry(from, || {
+            download(&self.http, self.observer, from, path, &entry.file)
+        })?;
         if !present {
             entry.record_absence()?;
         }
-        let is_changing = matches!(freshness, Freshness::Changing | Freshness::Current);
-        if is_changing || (!present && self.options.max_age.is_zero()) {
+        if freshness.is_changing() || (!present && self.options.max_age.is_zero()) {
             self.note_changing_answer(self.started);
         }
         Ok(present)
-    }
-
-    fn download(&self, from: &Repository, path: &str, target: &Path) -> Result<bool, Failure> {
-        let address = from.address_of(path);
-        let Some(response) = self.http.get(from, path)? else {
-            return Ok(false);
-        };
-        let announced = Algorithm::ALL.into_iter().find_map(|algorithm| {
-            let header = response
-                .headers()
-                .get(format!("x-checksum-{}", algorithm.extension()))?;
-            Some((algorithm, parse_checksum(algorithm, header.as_bytes())?))
-        });
-        let is_document = [".pom", ".module", ".xml"]
-            .iter()
-            .any(|end| path.ends_with(end));
-        let limit = if is_document {
-            MAX_DOCUMENT_BYTES
-        } else {
-            MAX_DOWNLOAD_BYTES
-        };
-        let total = response.body().content_length();
-        let mut body = response.into_body().into_reader();
-        let mut draft = files::draft_of(target)?;
-        let (mut received, mut chunk) = (0, Vec::new());
-        loop {
-            self.check_cancelled()?;
-            self.observer.transferring(&address, received, total);
-            if received.max(total.unwrap_or(0)) > limit {
-                let problem = format!("is over the limit of {} MiB", limit >> 20);
-                return Err(Error::at(&address, problem).into());
-            }
-            chunk.clear();
-            match (&mut body)
-                .take(PROGRESS_STEP_BYTES)
-                .read_to_end(&mut chunk)
-            {
-                Ok(0) => break,
-                Ok(length) => received += length as u64,
-                Err(cause) => return Err(Failure::Passing(Error::at(&address, cause))),
-            }
-            draft
-                .write_all(&chunk)
-                .map_err(Error::io("write", target))?;
-        }
-        let expected = match announced {
-            None if has_checksum(path) => self.published_checksum(from, path)?,
-            announced => announced,
-        };
-        if let Some((algorithm, expected)) = expected {
-            verify(draft.path(), &address, algorithm, &expected).map_err(Failure::Passing)?;
-        }
-        // A release is never checked again, so it must not be left empty by a power cut.
-        draft
-            .as_file()
-            .sync_data()
-            .map_err(Error::io("write", target))?;
-        files::commit(draft, target)?;
-        Ok(true)
-    }
-
-    fn published_checksum(
-        &self,
-        from: &Repository,
-        path: &str,
-    ) -> Result<Option<(Algorithm, String)>, Failure> {
-        for algorithm in Algorithm::ALL {
-            let path = format!("{path}.{}", algorithm.extension());
-            let Some(response) = self.http.get(from, &path)? else {
-                continue;
-            };
-            let mut text = Vec::new();
-            (response
-                .into_body()
-                .into_reader()
-                .take(4096)
-                .read_to_end(&mut text))
-            .map_err(|cause| Failure::Passing(Error::at(from.address_of(&path), cause)))?;
-            if let Some(checksum) = parse_checksum(algorithm, &text) {
-                return Ok(Some((algorithm, checksum)));
-            }
-        }
-        Ok(None)
     }
 
     /// A repository that never answered is not tried again, so its timeouts are waited for once.
@@ -380,26 +329,4 @@ impl<'a> Client<'a> {
             Ok(())
         }
     }
-}
-
-/// An index and its checksum are replaced one after the other, so they need not agree.
-fn has_checksum(path: &str) -> bool {
-    !path.ends_with(super::INDEX_FILE)
-}
-
-/// Finds the digest in any of the forms that `sha1sum`, BSD tools and Maven write.
-fn parse_checksum(algorithm: Algorithm, text: &[u8]) -> Option<String> {
-    let mut words = text.split(|byte| !byte.is_ascii_hexdigit());
-    let digest = words.find(|word| word.len() == algorithm.hex_length())?;
-    Some(String::from_utf8_lossy(digest).to_lowercase())
-}
-
-fn verify(file: &Path, address: &str, algorithm: Algorithm, expected: &str) -> Result<()> {
-    let actual = algorithm.of_file(file)?;
-    if actual == expected {
-        return Ok(());
-    }
-    let name = algorithm.extension();
-    let problem = format!("its {name} checksum is {actual}, but the repository says {expected}");
-    Err(Error::at(address, problem))
 }

@@ -1,17 +1,20 @@
 //! `maven-metadata.xml`, which lists a module's versions or names a snapshot's latest build.
 
 use std::collections::BTreeSet;
-use std::path::Path;
 
-use crate::files::read_document;
+use super::{Client, Freshness, INDEX_FILE, Repository};
 use crate::model::check_path_segment;
 use crate::xml::Element;
-use crate::{Coordinates, ModuleId, Result, Version};
+use crate::{Coordinates, Error, ModuleId, Result, Version};
 
-pub(crate) const INDEX_FILE: &str = "maven-metadata.xml";
-
-fn read(path: &Path) -> Result<Element> {
-    Element::parse(&read_document(path)?, &path.to_string_lossy())
+fn parse(bytes: &[u8], place: &str) -> Result<Element> {
+    match Element::parse(bytes, place)? {
+        root if root.name == "metadata" => Ok(root),
+        root => Err(Error::at(
+            place,
+            format_args!("is not a list of versions: it starts with <{}>", root.name),
+        )),
+    }
 }
 
 fn document(module: &ModuleId, version: Option<&str>, versioning: Element) -> String {
@@ -24,20 +27,34 @@ fn document(module: &ModuleId, version: Option<&str>, versioning: Element) -> St
 }
 
 /// The index in a module's folder.
-#[derive(Default)]
 pub(crate) struct ModuleIndex {
     pub(crate) versions: BTreeSet<Version>,
 }
 
 impl ModuleIndex {
-    pub(crate) fn read(path: &Path) -> Result<Self> {
-        let root = read(path)?;
-        let versions = root.list("versioning/versions").iter();
-        Ok(Self {
-            versions: versions
-                .filter_map(|entry| entry.text.parse().ok())
+    /// The versions that one repository has.
+    pub(crate) fn fetch(
+        client: &Client,
+        repository: &Repository,
+        module: &ModuleId,
+        freshness: Freshness,
+    ) -> Result<Self> {
+        let folder = module.folder();
+        let names = match client.read(
+            repository,
+            &format!("{folder}/{INDEX_FILE}"),
+            freshness,
+            parse,
+        )? {
+            Some(root) => root
+                .list("versioning/versions")
+                .iter()
+                .map(|entry| entry.text.clone())
                 .collect(),
-        })
+            None => client.version_folders(repository, &folder),
+        };
+        let versions = names.iter().filter_map(|name| name.parse().ok()).collect();
+        Ok(Self { versions })
     }
 
     /// `now` is spelled `yyyyMMddHHmmss`.
@@ -65,8 +82,20 @@ pub(crate) struct SnapshotIndex {
 
 impl SnapshotIndex {
     /// `None` if the snapshot's files are not stamped.
-    pub(crate) fn read(path: &Path) -> Result<Option<Self>> {
-        let root = read(path)?;
+    pub(crate) fn fetch(
+        client: &Client,
+        repository: &Repository,
+        id: &Coordinates,
+        freshness: Freshness,
+    ) -> Result<Option<Self>> {
+        let path = format!("{}/{INDEX_FILE}", id.folder());
+        Ok(client
+            .read(repository, &path, freshness, Self::parse)?
+            .flatten())
+    }
+
+    fn parse(bytes: &[u8], place: &str) -> Result<Option<Self>> {
+        let root = parse(bytes, place)?;
         let timestamp = root.text_at("versioning/snapshot/timestamp");
         let build = root
             .text_at("versioning/snapshot/buildNumber")
@@ -74,7 +103,8 @@ impl SnapshotIndex {
         let Some((timestamp, build)) = timestamp.zip(build) else {
             return Ok(None);
         };
-        check_path_segment("snapshot time stamp", timestamp)?;
+        check_path_segment("snapshot time stamp", timestamp)
+            .map_err(|cause| Error::at(place, cause))?;
         Ok(Some(Self {
             timestamp: timestamp.to_owned(),
             build,

@@ -2,6 +2,7 @@
 
 mod cache;
 mod client;
+mod download;
 mod http;
 mod index;
 mod session;
@@ -13,12 +14,14 @@ pub use client::Client;
 pub(crate) use client::Freshness;
 pub use http::Proxies;
 pub(crate) use http::Upload;
-pub(crate) use index::{INDEX_FILE, ModuleIndex, SnapshotIndex};
+pub(crate) use index::{ModuleIndex, SnapshotIndex};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 pub use session::{Observations, Observer, Options};
 use ureq::http::Uri;
 
 use crate::{Error, ModuleId, Result};
+
+pub(crate) const INDEX_FILE: &str = "maven-metadata.xml";
 
 const ESCAPED_IN_PATHS: &AsciiSet = &NON_ALPHANUMERIC
     .remove(b'/')
@@ -95,7 +98,7 @@ impl Repository {
     }
 
     /// Whether the repository is reached over a network.
-    pub fn is_remote(&self) -> bool {
+    pub(crate) fn is_remote(&self) -> bool {
         matches!(self.location, Location::Http(_))
     }
 

@@ -57,6 +57,8 @@ pub struct Observations {
     pub files: BTreeSet<PathBuf>,
     /// Folders whose entries were taken as a list of versions.
     pub listings: BTreeSet<PathBuf>,
+    /// Places in the download cache where another build may put a newer answer.
+    pub cached: BTreeSet<PathBuf>,
     /// The earliest time at which a remote answer that can change was obtained.
     pub oldest_changing_answer: Option<SystemTime>,
 }

@@ -63,5 +63,9 @@ fn mistakes_are_located() {
         read(CATALOG.replace("\"groovy-json", "\"other")),
         &["toml:13", "`other` is not in [libraries]"],
     );
-    assert_fails(read(b"# caf\xe9"), &["save it as UTF-8"]);
+    assert_fails(read(b"\n# caf\xe9"), &["line 2", "save it as UTF-8"]);
+    assert_fails(
+        read("[versions]\na-b = '1'\na_b = '2'"),
+        &["toml:3", "another alias"],
+    );
 }

@@ -34,6 +34,8 @@ fn ranges_take_the_highest_listed_version_unless_a_request_fits() {
     let repo =
         Repo::of("a:1.0\na:1.5\na:1.9\na:2.0-rc1\na:2.0\na:3-SNAPSHOT\nb:1 a:1.5\nc:1 a:[1.0,1.6]");
     repo.resolves("a:[1.0,2.0)", "a-1.9");
+    // What Maven leaves of a failed download is no version.
+    repo.file("a:1.10", ".pom.lastUpdated", "");
     repo.resolves("a:1.+", "a-1.9");
     repo.resolves("a:latest.release", "a-2.0");
     repo.resolves("a:[1.0,2.0) b:1", "b-1 a-1.5");

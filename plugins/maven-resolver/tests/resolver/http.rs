@@ -190,10 +190,25 @@ fn a_file_with_a_wrong_checksum_is_never_kept() {
 fn a_login_page_does_not_stay_in_the_cache() {
     let repo = Repo::new();
     let remote = [at(&Server::start(repo.dir(), |_| None).url)];
-    repo.file("a:1", ".pom", "<html>Sign in</html>");
-    assert_fails(fetch(options(&repo), &remote, "a:1"), &["is not a POM"]);
-    repo.module("a:1", "");
-    assert_eq!(fetch(options(&repo), &remote, "a:1").unwrap(), "a-1");
+    let list =
+        "<metadata><versioning><versions><version>1</version></versions></versioning></metadata>";
+    let module = r#"{ "formatVersion": "1.1", "variants": [{ "files": [{ "name": "a", "url": "a-1.jar" }] }] }"#;
+    let pom = format!("<project>{}</project>", crate::variants::MARKER);
+    repo.file("a:1", ".jar", "");
+    for (path, content) in [
+        ("g/a/maven-metadata.xml", list),
+        ("g/a/1/a-1.pom", &pom),
+        ("g/a/1/a-1.module", module),
+    ] {
+        repo.write(path, "<html>Sign in</html>");
+        let address = format!("{}/{path}", remote[0]);
+        assert_fails(
+            fetch(options(&repo), &remote, "a:+"),
+            &[&address, "downloads it again"],
+        );
+        repo.write(path, content);
+    }
+    assert_eq!(fetch(options(&repo), &remote, "a:+").unwrap(), "a-1");
 }
 
 #[test]
@@ -278,5 +293,10 @@ fn a_publication_goes_up_with_its_pom_after_its_files() {
     assert_eq!(
         fetch(options(&repo), &[at(&server.url)], "lib:(,2)").unwrap(),
         "lib-1"
+    );
+    // Publishing read the list of versions before it added the second.
+    assert_eq!(
+        fetch(options(&repo), &[at(&server.url)], "lib:+").unwrap(),
+        "lib-2"
     );
 }

@@ -5,7 +5,7 @@ use tenon_maven_resolver::*;
 
 use crate::fixture::*;
 
-const MARKER: &str = "<!-- do_not_remove: published-with-gradle-metadata -->";
+pub const MARKER: &str = "<!-- do_not_remove: published-with-gradle-metadata -->";
 
 fn add_module(repo: &Repo, id: &str, variants: Value) {
     for variant in variants.as_array().unwrap() {
@@ -92,6 +92,24 @@ fn a_module_file_cannot_name_a_file_outside_its_repository() {
     }
 }
 
+#[test]
+fn only_the_format_version_and_what_resolution_uses_can_fail_a_module_file() {
+    let repo = Repo::of("b:1");
+    let mut loose = variant("a-1.jar", json!({}));
+    loose["files"][0]["size"] = json!("1453");
+    loose["dependencies"] = json!([
+        { "group": "g", "module": "b", "version": { "requires": "1" }, "endorseStrictVersions": "true" }
+    ]);
+    add_module(&repo, "a:1", json!([loose]));
+    repo.resolves("a:1", "a-1 b-1");
+    repo.file(
+        "a:1",
+        ".module",
+        r#"{ "formatVersion": "2.0", "variants": {} }"#,
+    )
+    .refuses("a:1", &["format version `2.0`"]);
+}
+
 /// A library with a release variant, and a debug variant that also needs `g:tracer:1`.
 pub fn publication(scratch: &Repo, version: &str) -> Publication {
     let variant = |name: &str, classifier, dependencies| PublishedVariant {
@@ -119,11 +137,8 @@ pub fn publication(scratch: &Repo, version: &str) -> Publication {
 #[test]
 fn a_debug_consumer_gets_the_debug_library() {
     let repo = Repo::of("tracer:1");
-    let client = Client::new(Options::new(repo.dir().join("cache")), &());
     for version in ["1.0", "1.1", "2-SNAPSHOT", "2-SNAPSHOT"] {
-        publication(&repo, version)
-            .publish(&client, &repo.repository())
-            .unwrap();
+        publish(&publication(&repo, version), &repo).unwrap();
     }
     let mut debug = request("lib:1.+");
     debug.consumer.build_types = vec!["debug".into()];
@@ -133,5 +148,79 @@ fn a_debug_consumer_gets_the_debug_library() {
     assert!(
         snapshot.starts_with("lib-2-20") && snapshot.ends_with("-2"),
         "{snapshot}"
+    );
+}
+
+fn publish(publication: &Publication, repo: &Repo) -> Result<String> {
+    let client = Client::new(Options::new(repo.dir().join("cache")), &());
+    publication.publish(&client, &repo.repository())
+}
+
+#[test]
+fn publishing_keeps_the_versions_of_a_folder_that_has_no_list() {
+    let repo = Repo::of("lib:1");
+    publish(&publication(&repo, "2"), &repo).unwrap();
+    repo.resolves("lib:(,2)", "lib-1");
+}
+
+/// The expected keys and types are those of the Gradle Module Metadata 1.1 specification.
+#[test]
+fn the_module_file_has_the_specified_form() {
+    let repo = Repo::new();
+    let mut library = publication(&repo, "1");
+    library.variants.truncate(1);
+    library.variants[0].dependencies = vec![dependency("a")];
+    assert_fails(publish(&library, &repo), &["no dependency has a version"]);
+    assert!(!repo.dir().join("g").exists());
+
+    let release = [(attribute::JVM_VERSION.to_owned(), "17".to_owned())];
+    library.variants[0].attributes = release.clone().into();
+    library.variants[0].dependencies = vec![
+        Dependency {
+            attributes: release.into(),
+            ..dependency("a:1:linux@zip")
+        },
+        dependency("bom:1").in_role(Role::Platform),
+        dependency("c:[1,2)!!1.5@jar").in_role(Role::Constraint),
+        dependency("idle").in_role(Role::Constraint),
+    ];
+    publish(&library, &repo).unwrap();
+    let read = |ending: &str| {
+        std::fs::read_to_string(repo.dir().join(format!("g/lib/1/lib-1{ending}"))).unwrap()
+    };
+    let expected = json!({
+        "formatVersion": "1.1",
+        "component": { "group": "g", "module": "lib", "version": "1", "attributes": { "org.gradle.status": "release" } },
+        "variants": [{
+            "name": "release",
+            "attributes": { "org.gradle.jvm.version": 17 },
+            "dependencies": [
+                {
+                    "group": "g", "module": "a", "version": { "requires": "1" },
+                    "excludes": [{ "group": "*", "module": "*" }],
+                    "attributes": { "org.gradle.jvm.version": 17 },
+                    "thirdPartyCompatibility": {
+                        "artifactSelector": { "name": "a", "type": "zip", "extension": "zip", "classifier": "linux" }
+                    }
+                },
+                {
+                    "group": "g", "module": "bom", "version": { "requires": "1" },
+                    "attributes": { "org.gradle.category": "platform" }, "endorseStrictVersions": true
+                }
+            ],
+            "dependencyConstraints": [
+                { "group": "g", "module": "c", "version": { "strictly": "[1,2)", "requires": "[1,2)", "prefers": "1.5" } }
+            ],
+            "files": [{
+                "name": "lib-1.jar", "url": "lib-1.jar", "size": 7,
+                "md5": "123fead50246387983ee340507115ef4", "sha1": read(".jar.sha1"),
+                "sha256": read(".jar.sha256"), "sha512": read(".jar.sha512")
+            }]
+        }]
+    });
+    assert!(read(".module").starts_with("{\n  \"formatVersion\""));
+    assert_eq!(
+        serde_json::from_str::<Value>(&read(".module")).unwrap(),
+        expected
     );
 }

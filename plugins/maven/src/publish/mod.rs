@@ -1,23 +1,18 @@
 //! The `[publish]` block and task: all of a library's variants go up as one module.
-//!
-//! Variants of the default build type carry no build type attribute. That makes them the choice of
-//! every consumer that has no closer match, also of one that knows nothing of build types.
 
-use std::collections::BTreeMap;
+mod offer;
+
 use std::path::PathBuf;
 
-use tenon_jvm_keys::{AAR, JAR, SOURCES_JAR, Usage};
-use tenon_maven_resolver::{
-    About, ArtifactSpec, Coordinates, Declared, Dependency, Publication, PublishedVariant,
-    attribute,
-};
+use tenon_jvm_keys::{AAR, JAR, SOURCES_JAR};
+use tenon_maven_resolver::{About, Publication};
 use tenon_plugin_api::prelude::*;
-use tenon_plugin_api::{ProjectNode, Scope};
 
-use crate::class_path::{declarations, java_release};
+use self::offer::{Offer, coordinates};
 use crate::handover::{self, Describe};
 use crate::notation::Catalogs;
 use crate::repositories::{Access, Source};
+use crate::substitution::StandIns;
 
 const DESCRIPTION: Artifact<RegularFile, Multiple> = Artifact::new("publication");
 const UNSET: &str = "set `url` in [publish], or pass --url";
@@ -25,7 +20,7 @@ const UNSET: &str = "set `url` in [publish], or pass --url";
 /// Where and how the project is published. Its group, name and version are those of `[project]`.
 #[derive(Extension)]
 struct Settings {
-    /// The repository: an https, http or file URL, or a folder.
+    /// The repository: an https, http or file URL, a folder, or `maven-local`.
     url: Property<String>,
     /// The user's name, for basic authentication.
     username: Property<String>,
@@ -50,22 +45,6 @@ struct Settings {
     licenses: Property<Vec<String>>,
     /// Each developer, as `Name` or `Name <email>`.
     developers: Property<Vec<String>>,
-}
-
-/// What one variant contributes.
-#[derive(Data)]
-struct Offer {
-    name: String,
-    build_type: Option<String>,
-    flavors: Vec<(String, String)>,
-    java_release: Option<u32>,
-    /// `jar` or `aar`.
-    extension: String,
-    /// The project and those that it names, for compiling against it and for running it.
-    api: Vec<ProjectNode>,
-    runtime: Vec<ProjectNode>,
-    /// The library, and then its sources.
-    files: Vec<PathBuf>,
 }
 
 #[derive(Data)]
@@ -102,10 +81,14 @@ struct Publish {
     access: Property<Access>,
 }
 
-pub fn configure(project: &Project, access: &Provider<Access>) -> Result<()> {
+pub fn configure(
+    project: &Project,
+    substitute: &Property<StandIns>,
+    access: &Provider<Access>,
+) -> Result<()> {
     let settings = project.extension::<Settings>("publish")?;
     for (plugin, library, extension) in [("java", JAR, "jar"), ("android.library", AAR, "aar")] {
-        let (settings, access) = (settings.clone(), access.clone());
+        let (settings, substitute, access) = (settings.clone(), substitute.clone(), access.clone());
         project.with_plugin(plugin, move |project| {
             project.add_artifact(
                 DESCRIPTION
@@ -113,8 +96,10 @@ pub fn configure(project: &Project, access: &Provider<Access>) -> Result<()> {
                     .allow_only([]),
             )?;
             register_publish(project, &settings, &access)?;
-            let settings = settings.clone();
-            project.on_variants(move |variant| offer(variant, library, extension, &settings))
+            let (settings, substitute) = (settings.clone(), substitute.clone());
+            project.on_variants(move |variant| {
+                offer(variant, library, extension, &settings, substitute.clone())
+            })
         })?;
     }
     Ok(())
@@ -174,6 +159,7 @@ fn offer(
     library: Artifact<RegularFile>,
     extension: &'static str,
     settings: &Settings,
+    substitute: Property<StandIns>,
 ) -> Result<()> {
     let (subject, sources) = (variant.clone(), settings.sources.clone());
     let describe = variant.register_with("describe{Variant}Publication", move || {
@@ -181,19 +167,8 @@ fn offer(
         if sources.get()? {
             files = files.plus(subject.artifacts().get(SOURCES_JAR).to_list());
         }
-        let subject = subject.clone();
-        let offer = files.map(move |files| {
-            Ok(Offer {
-                name: subject.name().to_owned(),
-                build_type: subject.build_type().map(str::to_owned),
-                flavors: subject.flavors().to_vec(),
-                java_release: java_release(subject.project())?,
-                extension: extension.to_owned(),
-                api: subject.dependency_graph(Scope::direct(["api"])).get()?,
-                runtime: subject.dependency_graph(Usage::Runtime.scope()).get()?,
-                files,
-            })
-        });
+        let (subject, substitute) = (subject.clone(), substitute.clone());
+        let offer = files.map(move |files| Offer::of(&subject, extension, &substitute, files));
         Ok(Describe {
             value: offer.untyped().into(),
             ..Describe::default()
@@ -217,30 +192,13 @@ fn offer(
     variant.artifacts().provide(DESCRIPTION, offered)
 }
 
-fn coordinates(
-    path: &str,
-    group: Option<&str>,
-    name: &str,
-    version: Option<&str>,
-) -> Result<Coordinates> {
-    let unnamed = || {
-        format!(
-            "to be published or named in a POM, project {path} needs a `group` and a \
-             `version` in [project]"
-        )
-    };
-    let (group, version) = group.zip(version).with_context(unnamed)?;
-    Coordinates::new(group, name, version)
-        .with_context(|| format!("project {path} cannot be published"))
-}
-
 impl Action for Publish {
     fn run(&self, task: &TaskContext) -> Result<()> {
         let target = match self.url.get_optional()? {
             Some(url) => Source::at(url),
             None => self.target.get_optional()?.context(UNSET)?,
         };
-        let repository = target.open(task.project_dir())?;
+        let repository = target.open_to_publish(task.project_dir())?;
         let offers = handover::load_each::<Offer>(&self.offers)?;
         let find = |name: &String| {
             let found = offers.iter().find(|offer| offer.name == *name);
@@ -286,8 +244,7 @@ impl Action for Publish {
         };
         let mut catalogs = Catalogs::default();
         for offer in &offers {
-            let api = published_dependencies(task, &offer.api, &mut catalogs)?;
-            let runtime = published_dependencies(task, &offer.runtime, &mut catalogs)?;
+            let (api, runtime) = offer.dependencies(task, &mut catalogs)?;
             if offer.name == default.name {
                 (publication.api, publication.runtime) = (api.clone(), runtime.clone());
             }
@@ -301,129 +258,5 @@ impl Action for Publish {
             .connect(task, |client| Ok(publication.publish(client, &repository)?))?;
         task.println(format_args!("Published {} to {address}", publication.id));
         Ok(())
-    }
-}
-
-/// What the first project declares, with projects under their coordinates, each module once.
-fn published_dependencies(
-    task: &TaskContext,
-    projects: &[ProjectNode],
-    catalogs: &mut Catalogs,
-) -> Result<Vec<Dependency>> {
-    let own = projects.first().context("the host named no project")?;
-    let mut dependencies: Vec<Dependency> = Vec::new();
-    for declared in declarations(own, &BTreeMap::new(), catalogs)? {
-        match declared {
-            Declared::Module(dependency) => dependencies.push(*dependency),
-            Declared::File(path) => task.warn(format_args!(
-                "{} is a local file, so consumers will not get it",
-                path.display()
-            )),
-            Declared::Project { path, exclusions } => {
-                let node = projects
-                    .iter()
-                    .find(|node| node.path == path)
-                    .with_context(|| format!("the host did not describe {path}"))?;
-                let is_named = |each: &Dependency| {
-                    Some(each.module.group()) == node.group.as_deref()
-                        && each.module.name() == node.name
-                };
-                // A stand-in follows the entry that it stands in for.
-                if !dependencies.iter().any(is_named) {
-                    let id = coordinates(
-                        &path,
-                        node.group.as_deref(),
-                        &node.name,
-                        node.version.as_deref(),
-                    )?;
-                    dependencies.push(Dependency {
-                        exclusions,
-                        ..Dependency::new(id.module, id.version.as_str().parse()?)
-                    });
-                }
-            }
-        }
-    }
-    Ok(dependencies)
-}
-
-impl Offer {
-    fn variants(
-        &self,
-        default: &Self,
-        api: Vec<Dependency>,
-        runtime: Vec<Dependency>,
-    ) -> Result<Vec<PublishedVariant>> {
-        let (library, sources) = self
-            .files
-            .split_first()
-            .with_context(|| format!("the variant {} builds no library", self.name))?;
-        let classifier = Some(self.name.as_str()).filter(|name| *name != default.name);
-        let mut common: BTreeMap<_, _> = self
-            .flavors
-            .iter()
-            .map(|(dimension, flavor)| (attribute::flavor(dimension), flavor.clone()))
-            .collect();
-        let build_type = self
-            .build_type
-            .clone()
-            .filter(|_| self.build_type != default.build_type);
-        common.extend(build_type.map(|name| (attribute::BUILD_TYPE.to_owned(), name)));
-        common.insert(attribute::BUNDLING.to_owned(), "external".to_owned());
-        let variant = |kind: &str, own: &[(&str, &str)], dependencies, artifact, file: &PathBuf| {
-            PublishedVariant {
-                name: format!("{}{kind}Elements", self.name),
-                attributes: own
-                    .iter()
-                    .map(|&(key, value)| (key.to_owned(), value.to_owned()))
-                    .chain(common.clone())
-                    .collect(),
-                dependencies,
-                artifact,
-                file: file.clone(),
-            }
-        };
-
-        let mut variants = Vec::new();
-        let release = self.java_release.map(|release| release.to_string());
-        for (kind, usage, dependencies) in [
-            ("Api", "java-api", api),
-            ("Runtime", "java-runtime", runtime),
-        ] {
-            let mut own = vec![
-                (attribute::CATEGORY, "library"),
-                (attribute::USAGE, usage),
-                (attribute::ELEMENTS, &self.extension),
-            ];
-            own.extend(
-                release
-                    .as_deref()
-                    .map(|release| (attribute::JVM_VERSION, release)),
-            );
-            variants.push(variant(
-                kind,
-                &own,
-                dependencies,
-                ArtifactSpec::new(classifier, Some(&self.extension))?,
-                library,
-            ));
-        }
-        if let Some(file) = sources.first() {
-            let own = [
-                (attribute::CATEGORY, "documentation"),
-                (attribute::USAGE, "java-runtime"),
-                (attribute::DOCS_TYPE, "sources"),
-            ];
-            let classifier =
-                classifier.map_or("sources".to_owned(), |name| format!("{name}-sources"));
-            variants.push(variant(
-                "Sources",
-                &own,
-                Vec::new(),
-                ArtifactSpec::new(Some(&classifier), None)?,
-                file,
-            ));
-        }
-        Ok(variants)
     }
 }
