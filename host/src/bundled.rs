@@ -2,10 +2,6 @@
 
 use crate::loader::Bundled;
 
-/// Blocks that bring their plugin with them, so that a root which builds nothing itself can hold
-/// them for its members.
-pub(crate) const IMPLIED_BY_BLOCK: [(&str, &str); 1] = [("repositories", "maven")];
-
 pub(crate) fn plugins() -> Vec<Bundled> {
     let linked = [
         tenon_android::APPLICATION,

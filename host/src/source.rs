@@ -48,7 +48,8 @@ impl Span {
     pub fn position(&self) -> (usize, usize) {
         let before = &self.file.text[..self.start as usize];
         let line = before.rsplit('\n').next().unwrap_or_default();
-        (before.matches('\n').count() + 1, line.chars().count() + 1)
+        let breaks = memchr::memchr_iter(b'\n', before.as_bytes()).count();
+        (breaks + 1, line.chars().count() + 1)
     }
 }
 

@@ -149,6 +149,9 @@ pub use tenon_plugin_macros::Task;
 /// range than the one compiled against, and `converts`, the name of a file from which the plugin's
 /// `initProject` task starts a project for `tenon init`. A library may hold several plugins.
 ///
+/// `block` names an extension that is enough to apply the plugin, with no entry in `[plugins]`.
+/// That holds only while the plugin is bundled or in one of the workspace's plugin folders.
+///
 /// `pure` promises that outside its tasks' actions the plugin reads no file, variable or clock by
 /// itself, and changes nothing but the project. A large build whose plugins are all pure need not
 /// configure the projects in which nothing has changed.

@@ -54,7 +54,12 @@ fn exec_needs_exactly_one_of_command_and_script() {
     task("type = 'exec'")
         .rejects("t")
         .assert_stderr("`command`");
-    task("command = []").run("t").assert_stderr("`command`");
+    task("command = []")
+        .rejects("t")
+        .assert_stderr("`command` is empty");
+    TestProject::with("[tasks.clean]\nscript = 'true'")
+        .rejects("clean")
+        .assert_stderr("in a task of its own");
     task("script = 'true'\ninputs = ['tpyo', '*.none']")
         .succeeds("t")
         .assert_output("`tpyo` does not exist")
@@ -103,6 +108,9 @@ fn only_an_interactive_task_reads_the_users_input() {
         .stdin("typed\n")
         .succeeds()
         .assert_stdout("TYPED");
+
+    let run = project.edit("tenon.toml", "'tr'", "'false'").fails("t");
+    run.assert_tasks(":t").assert_stderr("task `:t` failed");
 }
 
 #[test]
@@ -241,6 +249,19 @@ fn copy_spares_other_files_and_sync_removes_them() {
         .succeeds("t")
         .assert_executed(":t");
     assert_eq!(project.files("public"), ["index"]);
+}
+
+#[test]
+fn a_copy_into_the_project_itself_always_runs_and_removes_nothing() {
+    let project = task("type = 'copy'\nfrom = ['hooks']\ninto = '.'\ncache = true");
+    project.write("hooks/a", "1").write("hooks/b", "2");
+    project.succeeds("t");
+    project.write("a", "edited").remove("hooks/b");
+    project.succeeds("t").assert_executed(":t");
+    assert_eq!(project.read("a") + &project.read("b"), "12");
+
+    project.remove("hooks").succeeds("t").assert_no_source(":t");
+    assert!(project.exists("a") && project.exists("tenon.toml"));
 }
 
 #[test]

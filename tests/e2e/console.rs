@@ -148,6 +148,8 @@ fn wrong_usage_is_refused_before_anything_runs() {
         ("make --project-prop==1", "the property has no name"),
         ("make --json", "`--json` is for reports"),
         ("make -p nowhere", "cannot open the folder nowhere"),
+        ("varients", "`tenon variants` is a command"),
+        ("make tasks", "`tenon tasks` is a command"),
         ("-- make", "must follow a task's name"),
     ];
     for (args, message) in cases {
@@ -157,6 +159,17 @@ fn wrong_usage_is_refused_before_anything_runs() {
     TestProject::new()
         .rejects("build")
         .assert_stderr("tenon init");
+}
+
+#[test]
+fn the_version_has_gradles_spelling_and_cargos() {
+    for option in ["--version", "-v", "-V"] {
+        let run = TestProject::new().succeeds(option);
+        assert_eq!(
+            run.stdout(),
+            concat!("tenon ", env!("CARGO_PKG_VERSION"), "\n")
+        );
+    }
 }
 
 #[test]

@@ -47,8 +47,7 @@ fn properties_mean_the_same_in_every_form() {
 
 #[test]
 fn what_cannot_be_read_gets_a_message_that_names_the_cause() {
-    let deep = format!("a = {}", "[".repeat(10_000));
-    let cases: [(&[u8], &str); 8] = [
+    let cases: [(&[u8], &str); 7] = [
         (
             b"[project]\nname = 'M\xfcnchen'",
             "line 2 is not valid UTF-8",
@@ -59,17 +58,12 @@ fn what_cannot_be_read_gets_a_message_that_names_the_cause() {
         ("[project]\nname = “app”".as_bytes(), "curly quotes"),
         (br#"include = "C:\Users\me.toml""#, "double the backslash"),
         (b"<<<<<<< HEAD\n", "merge conflict"),
-        (deep.as_bytes(), "limit of 64 levels"),
     ];
     let project = TestProject::new();
     for (content, message) in cases {
         project.write("tenon.toml", content);
         project.rejects("build").assert_stderr(message);
     }
-
-    let file = std::fs::File::create(project.path("tenon.toml")).unwrap();
-    file.set_len(1 << 30).unwrap();
-    project.rejects("build").assert_stderr("limit of 64 MiB");
 }
 
 #[test]

@@ -19,6 +19,7 @@ mod docs;
 mod encodings;
 mod incremental;
 mod java;
+mod limits;
 mod maven;
 mod model;
 mod outputs;

@@ -21,15 +21,15 @@ fn the_highest_source_wins_and_the_report_names_them_all() {
     let report = &report.env("TENON_PROJECT_x", "env").succeeds().json()[0];
 
     assert_eq!(report["value"], "option");
-    let shadows = report["shadows"].as_array().unwrap();
-    let values: Vec<_> = shadows
+    let overridden = report["overrides"].as_array().unwrap();
+    let values: Vec<_> = overridden
         .iter()
         .map(|s| s["value"].as_str().unwrap())
         .collect();
     let expected = "env, home, app file, app block, extra, local, root file, root block";
     assert_eq!(values.join(", "), expected);
-    assert_eq!(shadows[0]["origin"], "environment TENON_PROJECT_x");
-    assert_eq!(shadows[2]["origin"], "app/tenon.properties:2");
+    assert_eq!(overridden[0]["origin"], "environment TENON_PROJECT_x");
+    assert_eq!(overridden[2]["origin"], "app/tenon.properties:2");
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! The commands that describe a build, and those that start one.
 
+use std::collections::BTreeSet;
 use std::process::Command;
 
 use serde_json::json;
@@ -44,8 +45,9 @@ fn tasks_are_listed_by_group() {
         .assert_stdout("Display tasks\n  showCnDebug    Shows the banner.\n  showCnRelease  Shows")
         .assert_stdout("Other tasks\n  makeCnDebugBanner\n");
     project
-        .succeeds("tasks --task showCD")
-        .assert_stdout("--args VALUE");
+        .succeeds("help showCD")
+        .assert_stdout("Variant: cnDebug\n  Declared: tenon.toml:")
+        .assert_stdout("--args ");
     project
         .rejects("tasks --group dsplay")
         .assert_stderr("did you mean `display`?");
@@ -53,6 +55,7 @@ fn tasks_are_listed_by_group() {
     let shown = project.succeeds("tasks --group display --json").json();
     assert_eq!(shown[1]["path"], ":showCnRelease");
     assert_eq!(shown[1]["variant"], "cnRelease");
+    assert_eq!(shown[1]["type"], "exec");
 }
 
 #[test]
@@ -62,6 +65,54 @@ fn a_task_with_a_commands_name_is_reached_by_its_path() {
     assert!(project.succeeds("tasks").tasks().is_empty());
     let run = project.succeeds([":tasks", "--args", "-n 'a  b'", "--", "--info", "$HOME"]);
     run.assert_task_output(":tasks", "a  b --info $HOME");
+}
+
+#[test]
+fn a_report_can_be_named_by_a_path_as_in_gradle() {
+    let project = TestProject::with("workspace.members = ['app']\n[tasks.onlyRoot]");
+    project.write("app/tenon.toml", "properties.x = 1\n[tasks.onlyApp]");
+
+    project
+        .succeeds(":app:tasks --all")
+        .assert_stdout(":app:onlyApp")
+        .assert_no_output("onlyRoot");
+    project.succeeds(":tasks").assert_stdout("onlyRoot");
+    let properties = project.succeeds("app:properties --json").json();
+    assert_eq!(properties[0]["name"], "x");
+    project.rejects(":app:tasks --al").assert_stderr("--al");
+    project.rejects(":apq:tasks").assert_stderr("`app`");
+}
+
+#[test]
+fn a_command_refuses_an_option_that_it_would_ignore() {
+    let project = TestProject::new();
+    for args in [
+        "cache clear --dry-run",
+        "plugin new a.b --dry-run",
+        "init --dry-run",
+        "init --json",
+        "--continuous cache",
+    ] {
+        project.rejects(args).assert_stderr("does not take `--");
+    }
+    assert!(project.files(".").is_empty());
+    for args in ["cache prune --help", "help cache prune"] {
+        let help = project.succeeds(args);
+        help.assert_stdout("--max-age").assert_no_output("--jobs");
+    }
+    project.succeeds("artifact --help").assert_stdout("--jobs");
+}
+
+#[test]
+fn a_command_that_needs_no_project_can_be_sent_out_of_one() {
+    let project = TestProject::with("");
+    project.sibling("empty");
+    for command in ["cache", "plugin list", "schema"] {
+        project.succeeds(format!("-p ../empty {command}"));
+        project
+            .rejects(format!("-p ../absent {command}"))
+            .assert_stderr("cannot open the folder");
+    }
 }
 
 #[test]
@@ -130,6 +181,30 @@ fn artifact_builds_the_final_value_and_prints_only_its_path() {
             .stdout(),
         ""
     );
+}
+
+#[test]
+fn the_manual_lists_the_keys_of_each_json_report() {
+    let manual = include_str!("../../docs/command-line.md");
+    let (_, table) = manual.split_once("### JSON").unwrap();
+    let project = banners();
+    for args in [
+        "tasks",
+        "projects",
+        "variants",
+        "properties -Px=1",
+        "why build",
+        "graph",
+        "help base",
+        "cache",
+    ] {
+        let start = format!("| `{}` |", args.split(' ').next().unwrap());
+        let row = table.lines().find_map(|row| row.strip_prefix(&start));
+        let listed: BTreeSet<_> = row.unwrap().split('`').skip(1).step_by(2).collect();
+        let report = project.succeeds(format!("{args} --json")).json();
+        let keys = report.get(0).unwrap_or(&report).as_object().unwrap().keys();
+        assert_eq!(BTreeSet::from_iter(keys.map(String::as_str)), listed);
+    }
 }
 
 #[test]

@@ -66,14 +66,14 @@ fn it_gives_the_reason_for_the_last_run_and_foresees_a_cache_hit() {
 fn it_speaks_json_and_suggests_names() {
     let project = built_chain();
     let tasks = project.succeeds("why pack --json -Pchannel=stable").json();
-    assert_eq!(tasks[0]["task"], ":compile");
+    assert_eq!(tasks[0]["path"], ":compile");
     assert_eq!(tasks[0]["forecast"], "run");
     let reason = &tasks[0]["reasons"][0];
     assert_eq!(
         [&reason["kind"], &reason["old"], &reason["new"]],
         ["value", "\"beta\"", "\"stable\""]
     );
-    assert_eq!(tasks[1]["after"], json!([":compile"]));
+    assert_eq!(tasks[1]["waits-for"], json!([":compile"]));
     assert_eq!(tasks[1]["last-run"]["reasons"][0]["kind"], "no-history");
     project.rejects("why compyle").assert_stderr("compile");
 }

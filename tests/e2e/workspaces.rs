@@ -170,7 +170,18 @@ fn all_projects_can_take_their_version_from_a_property() {
     assert_eq!(projects[3]["version"], "v2.10");
     project
         .rejects("projects")
-        .assert_stderr("`release` is not set");
+        .assert_stderr("`${properties.release}` has no value");
+
+    project.edit("tenon.toml", "release}", "release:-0}${env.UNSET:--dev}$${");
+    let projects = project.succeeds("projects --json").json();
+    assert_eq!(projects[3]["version"], "v0-dev${");
+    for (line, message) in [
+        ("group = '${project.name}'", "cannot be used in `[project]`"),
+        ("name = '../app'", "cannot be a project's name"),
+    ] {
+        project.write("app/tenon.toml", format!("[project]\n{line}"));
+        project.rejects("projects").assert_stderr(message);
+    }
 }
 
 #[test]
@@ -226,6 +237,6 @@ fn an_included_workspace_lends_its_plugins_and_artifacts() {
         .install_plugin("tenon-git-version");
 
     main.succeeds("show").assert_task_output(":show", "kit");
-    main.succeeds("tasks --task readGitCommit")
+    main.succeeds("help readGitCommit")
         .assert_stdout("git-version");
 }

@@ -1,27 +1,32 @@
 //! The commands.
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use super::options::Options;
 use super::{artifact, cache, graph, help, init, plugin, properties, schema, tasks, variants, why};
+use crate::error::{Error, Result};
 
 /// A native build host with Gradle's plugin model.
 #[derive(Debug, Parser)]
 #[command(
     name = "tenon",
     version,
+    disable_version_flag = true,
     args_override_self = true,
     disable_help_subcommand = true,
     max_term_width = 100,
     override_usage = "tenon [OPTIONS] [TASK [--TASK-OPTION [VALUE]]...]... [-- ARGUMENT...]\n       \
                       tenon [OPTIONS] COMMAND",
     after_help = "A bare task name selects the task in the current project and all below it, and \
-                  `:app:jar` selects one.\nNames may be shortened: `aR` is `assembleRelease`. \
+                  `:app:check` selects one.\nNames may be shortened: `aR` is `assembleRelease`. \
                   A task with a command's name is reached by its path, as in `:tasks`."
 )]
 pub(super) struct Arguments {
     #[command(flatten)]
     pub options: Options,
+    /// Print the version
+    #[arg(short = 'v', short_alias = 'V', long, action = clap::ArgAction::Version)]
+    version: (),
     #[command(subcommand)]
     pub command: Option<Command>,
 }
@@ -54,5 +59,49 @@ pub(super) enum Command {
     /// Describe a plugin, a task, a task type or a command
     Help(help::Args),
     /// Print a completion script for a shell
-    Completions { shell: clap_complete::Shell },
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+impl Arguments {
+    /// The command line as help shows it: a command that plans no task omits the options for that.
+    pub fn for_help() -> clap::Command {
+        fn shorten(command: clap::Command) -> clap::Command {
+            let hide = |option| match Options::is_for_builds(&option) {
+                true => option.hide(true),
+                false => option,
+            };
+            command.mut_args(hide).mut_subcommands(shorten)
+        }
+        let mut tenon = Self::command();
+        tenon.build();
+        tenon.mut_subcommands(|command| match command.get_name() {
+            "artifact" | "graph" | "why" => command,
+            _ => shorten(command),
+        })
+    }
+}
+
+impl Command {
+    /// Refuses the options that the command would ignore at the user's cost.
+    pub fn check(&self, options: &Options) -> Result<()> {
+        let (has_json, writes) = match self {
+            Command::Plugin(plugin::Command::List) => (true, false),
+            Command::Init(_) | Command::Plugin(_) => (false, true),
+            Command::Completions { .. } => (false, false),
+            Command::Cache(args) => (true, args.removes()),
+            _ => (true, false),
+        };
+        let refused = [
+            ("--json", options.json && !has_json),
+            ("--dry-run", options.dry_run && writes),
+            ("--continuous", options.continuous),
+        ];
+        match refused.into_iter().find(|(_, is_refused)| *is_refused) {
+            Some((name, _)) => Err(Error::new(format!("this command does not take `{name}`"))),
+            None => Ok(()),
+        }
+    }
 }

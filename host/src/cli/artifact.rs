@@ -7,7 +7,7 @@ use crate::error::Result;
 
 #[derive(Debug, clap::Args)]
 pub(super) struct Args {
-    /// The artifact, such as jar, or :app:jar for that of another project
+    /// The artifact, or :app:NAME for that of another project
     name: String,
     /// The variant, if the project has several
     #[arg(long, value_name = "NAME")]

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use tenon_cache::{Cache, DEFAULT_MAX_SIZE, EntrySummary, Pruned, Usage};
 
 use super::invocation::Session;
-use crate::config::{Workspace, parse_size};
+use crate::config::parse_size;
 use crate::error::{Error, Result};
 use crate::report::{Console, words};
 
@@ -20,7 +20,7 @@ pub(super) struct Args {
 #[derive(Debug, clap::Subcommand)]
 enum Action {
     /// Show where the cache is and how much it holds (the default)
-    #[command(aliases = ["inspect", "stats"])]
+    #[command(visible_alias = "inspect")]
     Info,
     /// List the entries, the most recently used first
     List,
@@ -34,8 +34,14 @@ enum Action {
         max_age: Option<Duration>,
     },
     /// Remove every entry
-    #[command(alias = "clean")]
+    #[command(visible_alias = "clean")]
     Clear,
+}
+
+impl Args {
+    pub fn removes(&self) -> bool {
+        matches!(self.action, Some(Action::Prune { .. } | Action::Clear))
+    }
 }
 
 fn size(text: &str) -> Result<u64, &'static str> {
@@ -43,13 +49,7 @@ fn size(text: &str) -> Result<u64, &'static str> {
 }
 
 pub(super) fn run(session: &Session, args: &Args) -> Result<()> {
-    // A workspace may name a cache of its own, so a broken one is an error and not just absent.
-    let is_in_project = session
-        .start_dir
-        .ancestors()
-        .any(|dir| dir.join("tenon.toml").exists());
-    let discover = || Workspace::discover(&session.start_dir, &session.overrides);
-    let settings = session.settings(is_in_project.then(discover).transpose()?.as_ref())?;
+    let settings = session.settings(session.workspace_if_any()?.as_ref())?;
     let limit = settings.build_cache_max_size.unwrap_or(DEFAULT_MAX_SIZE);
     let (dir, console) = (&settings.build_cache_dir, &session.console);
     let cache = Cache::new(dir, limit);

@@ -149,11 +149,7 @@ fn take_list(path: &Path) -> Option<WatchList> {
 
 /// What to watch when the first build could not even read the workspace.
 fn project_files(session: &Session, started: SystemTime) -> Option<WatchList> {
-    let root = session
-        .start_dir
-        .ancestors()
-        .filter(|dir| dir.join("tenon.toml").exists())
-        .last()?;
+    let root = &session.outermost_project()?;
     let mut list = WatchList::new(root, &session.overrides.user_home);
     let include = vec!["**/*.toml", "**/*.properties"];
     list.add(

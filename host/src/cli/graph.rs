@@ -21,7 +21,7 @@ pub(super) struct Args {
     #[arg(value_name = "TASK")]
     tasks: Vec<String>,
     /// How to draw it
-    #[arg(long, value_enum, default_value_t = Format::Tree)]
+    #[arg(long, value_enum, default_value_t = Format::Tree, conflicts_with = "json")]
     format: Format,
     /// Show only the artifacts of the current project and of those below it
     #[arg(long, conflicts_with = "tasks")]

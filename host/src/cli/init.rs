@@ -67,8 +67,8 @@ pub(super) fn run(session: &Session, args: &Args) -> Result<Exit> {
         Some(block) => delegate(&open(block.clone())?)?,
         None => None,
     };
-    if session.options.dry_run || delegated.is_some_and(|exit| exit != Exit::Success) {
-        return Ok(delegated.unwrap_or(Exit::Success));
+    if let Some(exit) = delegated.filter(|exit| *exit != Exit::Success) {
+        return Ok(exit);
     }
     let ignore = dir.join(".gitignore");
     if ignore.symlink_metadata().is_err() {

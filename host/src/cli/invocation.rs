@@ -1,13 +1,13 @@
 //! What a build or a command is given, and what it gives back.
 
-use std::path::{self, PathBuf};
+use std::path::{self, Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::Arc;
 use std::time::Instant;
 
 use super::options::Options;
 use super::task_words::TaskArg;
-use crate::config::{Overrides, Settings, Workspace, normalize};
+use crate::config::{Overrides, PROJECT_FILE, Settings, Workspace, normalize};
 use crate::error::{Error, Result};
 use crate::events::{Event, Events, Listener, Phase};
 use crate::report::{Console, Profiler};
@@ -85,6 +85,21 @@ impl Session {
             overrides,
             console,
         })
+    }
+
+    /// The outermost folder, from the start upwards, that holds a project file.
+    pub fn outermost_project(&self) -> Option<PathBuf> {
+        let start = self.start_dir.canonicalize().ok()?;
+        let dirs = start.ancestors();
+        let projects = dirs.filter(|dir| dir.join(PROJECT_FILE).exists());
+        projects.last().map(Path::to_owned)
+    }
+
+    /// The workspace, for a command that can do without one. A broken one is still an error.
+    pub fn workspace_if_any(&self) -> Result<Option<Workspace>> {
+        let is_outside = self.start_dir.is_dir() && self.outermost_project().is_none();
+        let discover = || Workspace::discover(&self.start_dir, &self.overrides);
+        (!is_outside).then(discover).transpose()
     }
 
     /// The settings, with those of the workspace if there is one.

@@ -16,6 +16,7 @@ mod plugin;
 mod projects;
 mod properties;
 mod remote;
+mod report_path;
 mod request;
 mod run;
 mod schema;
@@ -29,11 +30,12 @@ mod why;
 use std::time::Instant;
 
 use clap::CommandFactory;
+use clap::error::ErrorKind;
 
 use self::args::{Arguments, Command};
-pub use self::invocation::{Exit, Invocation, Session};
-pub use self::options::Options;
-pub use self::task_words::{TaskArg, TaskOption};
+pub use self::invocation::Exit;
+use self::invocation::Session;
+use self::task_words::TaskArg;
 use crate::error::{Error, Result};
 use crate::report::{Console, Stream};
 
@@ -43,6 +45,15 @@ pub fn main() -> Exit {
     let (arguments, tasks) = match task_words::parse::<Arguments>(std::env::args_os()) {
         Ok(parsed) => parsed,
         Err(usage) => {
+            // Trimming the help takes too long to be done for every build.
+            let usage = match usage.kind() {
+                ErrorKind::DisplayHelp | ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand => {
+                    let again = Arguments::for_help().try_get_matches();
+                    let help = again.err().filter(|help| help.kind() == usage.kind());
+                    help.unwrap_or(usage)
+                }
+                _ => usage,
+            };
             let _ = usage.print();
             return if usage.use_stderr() {
                 Exit::Rejected
@@ -51,10 +62,10 @@ pub fn main() -> Exit {
             };
         }
     };
-    let Arguments { options, command } = arguments;
-    // A command's standard output holds its result and nothing else.
-    let stream = command.as_ref().map_or(Stream::Out, |_| Stream::Err);
-    let console = Console::new(stream, options.verbosity());
+    let Arguments {
+        options, command, ..
+    } = arguments;
+    let console = Console::new(options.verbosity());
     let session = Session::new(started, options, console.clone());
     let exit = session.and_then(|session| {
         logging::install(&session)?;
@@ -69,6 +80,10 @@ pub fn main() -> Exit {
 }
 
 fn dispatch(session: &Session, command: Option<Command>, tasks: Vec<TaskArg>) -> Result<Exit> {
+    let command = match command {
+        Some(command) => Some(command),
+        None => report_path::as_command(session, &tasks)?,
+    };
     let Some(command) = command else {
         if session.options.json {
             return Err(Error::new(
@@ -80,19 +95,23 @@ fn dispatch(session: &Session, command: Option<Command>, tasks: Vec<TaskArg>) ->
         }
         return Ok(run::run(&session.open(tasks)?));
     };
+    command.check(&session.options)?;
+    // A command's standard output holds its result and nothing else.
+    session.console.set_stream(Stream::Err);
+    let open = || session.open(Vec::new());
     match command {
-        Command::Artifact(args) => return artifact::run(&session.open(tasks)?, &args),
+        Command::Artifact(args) => return artifact::run(&open()?, &args),
         Command::Init(args) => return init::run(session, &args),
-        Command::Tasks(args) => tasks::run(&session.open(tasks)?, &args)?,
-        Command::Variants(args) => variants::run(&session.open(tasks)?, &args)?,
+        Command::Tasks(args) => tasks::run(&open()?, &args)?,
+        Command::Variants(args) => variants::run(&open()?, &args)?,
         Command::Graph(args) => graph::run(session, args)?,
-        Command::Projects => projects::run(&session.open(tasks)?)?,
-        Command::Properties(args) => properties::run(&session.open(tasks)?, &args)?,
+        Command::Projects => projects::run(&open()?)?,
+        Command::Properties(args) => properties::run(&open()?, &args)?,
         Command::Why(args) => why::run(session, args)?,
         Command::Cache(args) => cache::run(session, &args)?,
         Command::Plugin(command) => plugin::run(session, &command)?,
         Command::Schema(args) => schema::run(session, &args)?,
-        Command::Help(args) => help::run(session, &args, Arguments::command())?,
+        Command::Help(args) => help::run(session, &args, Arguments::for_help())?,
         Command::Completions { shell } => {
             let script = completions::script(shell, Arguments::command());
             session.console.print(&script)?;

@@ -8,7 +8,7 @@ use crate::report::Verbosity;
 #[derive(Clone, Debug, clap::Args)]
 pub struct Options {
     /// Start in this folder
-    #[arg(short, long, value_name = "DIR", global = true)]
+    #[arg(short, long, value_name = "DIR", global = true, help_heading = GENERAL)]
     pub project_dir: Option<PathBuf>,
     /// Set a property
     #[arg(
@@ -17,11 +17,15 @@ pub struct Options {
         value_name = "NAME=VALUE",
         global = true
     )]
-    #[arg(value_parser = property)]
+    #[arg(value_parser = property, help_heading = GENERAL)]
     pub properties: Vec<(String, String)>,
     /// Also look for plugins in this folder
     #[arg(long = "plugin-dir", value_name = "DIR", global = true, value_parser = absolute)]
+    #[arg(help_heading = GENERAL)]
     pub plugin_dirs: Vec<PathBuf>,
+    /// Do not use the network
+    #[arg(long, global = true, help_heading = GENERAL)]
+    offline: bool,
 
     /// Leave out a task, and the dependencies that only it needs
     #[arg(short = 'x', long = "exclude-task", value_name = "TASK", global = true)]
@@ -46,19 +50,18 @@ pub struct Options {
     /// Gradle needs this option for what Tenon always does
     #[arg(long, global = true, hide = true)]
     parallel: bool,
-    /// Do not use the network
-    #[arg(long, global = true, help_heading = RUNNING)]
-    offline: bool,
     /// Let each process use only the files that its task declares
     #[arg(long, global = true, help_heading = RUNNING)]
     sandbox: bool,
-    #[arg(long, global = true, hide = true, overrides_with = "sandbox")]
+    /// Turn the sandbox off, whatever the settings say
+    #[arg(long, global = true, help_heading = RUNNING, overrides_with = "sandbox")]
     no_sandbox: bool,
 
     /// Neither use nor fill the build caches
     #[arg(long, global = true, help_heading = CACHING)]
     no_build_cache: bool,
-    #[arg(long, global = true, hide = true, overrides_with = "no_build_cache")]
+    /// Use the build caches, whatever the settings say
+    #[arg(long, global = true, help_heading = CACHING, overrides_with = "no_build_cache")]
     build_cache: bool,
     /// Share outputs through this server, such as grpcs://cache.example.com
     #[arg(long, value_name = "URL", global = true, help_heading = CACHING)]
@@ -67,7 +70,7 @@ pub struct Options {
     #[arg(long, value_name = "URL", global = true, help_heading = CACHING)]
     remote_executor: Option<String>,
 
-    /// How to show progress [default: auto, which is rich on a terminal]
+    /// How to show progress; auto is rich on a terminal
     #[arg(long, value_name = "MODE", global = true, help_heading = OUTPUT)]
     #[arg(value_parser = ["auto", "plain", "rich"])]
     console: Option<String>,
@@ -89,6 +92,7 @@ pub struct Options {
     pub json: bool,
 }
 
+const GENERAL: &str = "General";
 const RUNNING: &str = "Running tasks";
 const CACHING: &str = "Caching";
 const OUTPUT: &str = "Output";
@@ -99,6 +103,11 @@ impl Options {
         let command = <Self as clap::Args>::augment_args(clap::Command::new("tenon"));
         let names = command.get_arguments().filter_map(clap::Arg::get_long);
         names.map(|name| format!("--{name}")).collect()
+    }
+
+    /// Whether the option matters only where tasks are planned.
+    pub(super) fn is_for_builds(option: &clap::Arg) -> bool {
+        matches!(option.get_help_heading(), Some(RUNNING | CACHING)) || option.get_id() == "profile"
     }
 
     pub(super) fn verbosity(&self) -> Verbosity {

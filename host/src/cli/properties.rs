@@ -1,4 +1,4 @@
-//! `tenon properties`: each value, where it came from, and what it shadows.
+//! `tenon properties`: each value, where it came from, and what it overrides.
 
 use std::sync::Arc;
 
@@ -70,7 +70,7 @@ fn origin(property: &Property) -> String {
 }
 
 fn to_json((property, shadowed): &Row<'_>) -> Value {
-    let shadows = shadowed
+    let overridden = shadowed
         .iter()
         .map(|p| json!({ "value": value(p), "origin": origin(p) }));
     json!({
@@ -78,7 +78,7 @@ fn to_json((property, shadowed): &Row<'_>) -> Value {
         "value": value(property),
         "origin": origin(property),
         "secret": property.secret,
-        "shadows": Vec::from_iter(shadows),
+        "overrides": Vec::from_iter(overridden),
     })
 }
 

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::build;
 use super::invocation::{Invocation, Session};
-use crate::config::{PROJECT_FILE, Workspace};
+use crate::config::Workspace;
 use crate::error::Result;
 use crate::loader::PluginId;
 use crate::model::Build;
@@ -18,11 +18,10 @@ pub(super) fn inspect_anywhere<T>(
     session: &Session,
     report: impl FnOnce(&Invocation, &Arc<Build>) -> Result<T>,
 ) -> Result<T> {
-    let mut dirs = session.start_dir.ancestors();
-    if session.start_dir.is_dir() && !dirs.any(|dir| dir.join(PROJECT_FILE).is_file()) {
+    let Some(workspace) = session.workspace_if_any()? else {
         return inspect_alone(session, None, report);
-    }
-    let invocation = session.open(Vec::new())?;
+    };
+    let invocation = session.open_in(workspace, Vec::new())?;
     build::inspect(&invocation, |build| report(&invocation, build))
 }
 

@@ -109,7 +109,7 @@ fn own_option(command: &Command, word: &str) -> Option<bool> {
             arg.get_long() == Some(name) || arg.get_all_aliases().is_some_and(|a| a.contains(&name))
         };
         let found = command.get_arguments().find(is_named);
-        let built_in = ["help", "version"].contains(&name).then_some(false);
+        let built_in = (name == "help").then_some(false);
         return (found.map(|arg| takes_value(arg) && name == long)).or(built_in);
     }
     let mut letters = word
@@ -161,7 +161,7 @@ fn unicode(word: OsString) -> Result<String, String> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::cli::Options;
+    use crate::cli::options::Options;
 
     #[derive(Parser)]
     struct Line {

@@ -1,16 +1,15 @@
-//! `tenon tasks`: what can be run, by group, and what one task offers.
+//! `tenon tasks`: what can be run, by group.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use serde_json::{Value, json};
-use tenon_plugin_protocol::{Field, Type};
 
 use super::build;
+use super::help::type_name;
 use super::invocation::Invocation;
 use crate::error::{Error, Result};
 use crate::model::{Task, TaskView};
-use crate::plan::select;
 use crate::report::style::{ACCENT, BOLD, DIM, Painter};
 use crate::report::{Stream, words};
 
@@ -24,34 +23,39 @@ pub(super) struct Args {
     /// List only this group
     #[arg(long, value_name = "NAME")]
     group: Option<String>,
-    /// Describe this task and its options
-    #[arg(long, value_name = "TASK")]
-    task: Option<String>,
     /// Print only names and paths, one to a line
-    #[arg(long, conflicts_with = "task")]
+    #[arg(long, conflicts_with = "json")]
     names: bool,
 }
 
-type Row = (Arc<Task>, TaskView);
+struct Row {
+    task: Arc<Task>,
+    view: TaskView,
+    /// The name of its type, which only JSON shows.
+    ty: Option<String>,
+}
 
 pub(super) fn run(invocation: &Invocation, args: &Args) -> Result<()> {
     let project = invocation.project(args.project.as_deref())?;
     let mut rows: Vec<Row> = build::inspect(invocation, |build| {
-        let tasks = match &args.task {
-            Some(name) => select(build, project, name)?,
-            None => {
-                let projects = invocation.workspace.with_descendants(project);
-                build.configure_all(&projects)?;
-                let tasks = projects.iter().map(|&project| build.all_tasks(project));
-                tasks.collect::<Result<Vec<_>>>()?.concat()
+        let projects = invocation.workspace.with_descendants(project);
+        build.configure_all(&projects)?;
+        let mut rows = Vec::new();
+        for project in projects {
+            let schema = invocation.options.json.then(|| build.schema(project));
+            let schema = schema.transpose()?;
+            for task in build.all_tasks(project)? {
+                let view = build.task_view(&task)?;
+                let ty = schema.as_ref().zip(view.ty.as_ref());
+                let ty = ty.map(|(schema, ty)| type_name(schema, &ty.spec).to_owned());
+                rows.push(Row { task, view, ty });
             }
-        };
-        let row = |task| build.task_view(&task).map(|view| (task, view));
-        tasks.into_iter().map(row).collect()
+        }
+        Ok(rows)
     })?;
     if let Some(wanted) = &args.group {
-        let groups: BTreeSet<_> = rows.iter().map(|(_, view)| group(view)).collect();
-        rows.retain(|(_, view)| group(view) == wanted.to_lowercase());
+        let groups: BTreeSet<_> = rows.iter().map(|row| group(&row.view)).collect();
+        rows.retain(|row| group(&row.view) == wanted.to_lowercase());
         if rows.is_empty() {
             let error = Error::new(format!("there is no group `{wanted}`"));
             return Err(error.suggest(wanted, groups));
@@ -63,12 +67,9 @@ pub(super) fn run(invocation: &Invocation, args: &Args) -> Result<()> {
     }
     let painter = console.painter(Stream::Out);
     console.print(&if args.names {
-        let names = rows.iter().flat_map(|(task, _)| [&task.name, &task.path]);
+        let names = rows.iter().flat_map(|row| [&row.task.name, &row.task.path]);
         let names: BTreeSet<_> = names.collect();
         names.iter().map(|name| format!("{name}\n")).collect()
-    } else if args.task.is_some() {
-        let descriptions = rows.iter().map(|row| describe(row, painter));
-        descriptions.collect::<Vec<_>>().join("\n")
     } else {
         list(&rows, args, painter)
     })
@@ -80,16 +81,12 @@ fn group(view: &TaskView) -> String {
     view.group.as_deref().unwrap_or(OTHER).to_lowercase()
 }
 
-fn options(view: &TaskView) -> impl Iterator<Item = &Field> {
-    let fields = view.ty.iter().flat_map(|ty| &ty.spec.fields);
-    fields.filter(|field| field.option)
-}
-
 fn list(rows: &[Row], args: &Args, painter: Painter) -> String {
     let lists_all = args.all || args.group.is_some();
-    let is_shown = |(_, view): &&Row| lists_all || view.group.is_some() || view.plugin.is_none();
+    let is_shown =
+        |Row { view, .. }: &&Row| lists_all || view.group.is_some() || view.plugin.is_none();
     let mut groups = BTreeMap::<_, BTreeMap<_, _>>::new();
-    for (task, view) in rows.iter().filter(is_shown) {
+    for Row { task, view, .. } in rows.iter().filter(is_shown) {
         let name = if args.all { &task.path } else { &task.name };
         let tasks = groups
             .entry((group(view) == OTHER, group(view)))
@@ -129,37 +126,16 @@ fn columns(rows: Vec<(String, &str)>, painter: Painter) -> String {
     lines.collect()
 }
 
-fn describe((task, view): &Row, painter: Painter) -> String {
-    let ty = view.ty.as_ref();
-    let ty = ty.map(|ty| format!("{} from the plugin {}", ty.spec.name, ty.plugin()));
-    let place = task.span().map(|span| words::message(&span.to_string()));
-    let facts = [
-        ("description", &view.description),
-        ("group", &view.group),
-        ("type", &ty),
-        ("variant", &view.variant),
-        ("registered by", &view.plugin),
-        ("block", &place),
-    ];
-    let facts = facts
-        .iter()
-        .filter_map(|(name, fact)| Some((name.to_string(), fact.as_deref()?)));
-    let options = options(view).map(|field| {
-        let value = if field.ty == Type::Bool { "" } else { " VALUE" };
-        (format!("--{}{value}", field.name), field.doc.as_str())
-    });
-    let lines = columns(facts.chain(options).collect(), painter);
-    format!("{}\n{lines}", painter.paint(BOLD, &task.path))
-}
-
-fn to_json((task, view): &Row) -> Value {
-    let options = options(view).map(|field| json!({ "name": field.name, "doc": field.doc }));
+fn to_json(Row { task, view, ty }: &Row) -> Value {
+    let fields = view.ty.iter().flat_map(|ty| &ty.spec.fields);
+    let options = (fields.filter(|field| field.option))
+        .map(|field| json!({ "name": field.name, "description": field.doc }));
     json!({
         "path": task.path,
         "name": task.name,
         "group": view.group,
         "description": view.description,
-        "type": view.ty.as_ref().map(|ty| &ty.spec.name),
+        "type": ty,
         "plugin": view.plugin,
         "variant": view.variant,
         "options": Vec::from_iter(options),

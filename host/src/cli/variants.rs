@@ -1,16 +1,13 @@
 //! `tenon variants`: what each variant is made of, and its merged settings.
 
-use serde_json::{Map, Value as Json, json};
-use tenon_plugin_protocol::Value;
+use serde_json::{Value as Json, json};
 
 use super::build;
 use super::invocation::Invocation;
-use crate::config::looks_secret;
 use crate::error::Result;
 use crate::model::VariantView;
 use crate::report::style::{ACCENT, BOLD, DIM, Painter};
-use crate::report::{Stream, words};
-use crate::secrets::MASK;
+use crate::report::{Stream, json, words};
 
 #[derive(Debug, clap::Args)]
 pub(super) struct Args {
@@ -65,7 +62,7 @@ fn to_text(view: &VariantView, painter: Painter) -> String {
     }
     text.push('\n');
     if info.enabled {
-        for (name, value) in settings(&view.settings) {
+        for (name, value) in json::table(&view.settings) {
             add_lines(&mut text, &name, &value);
         }
     }
@@ -81,25 +78,6 @@ fn add_lines(text: &mut String, name: &str, value: &Json) {
         }
         Json::Array(items) if items.is_empty() => {}
         value => *text += &words::message(&format!("    {} = {value}\n", words::one_line(name))),
-    }
-}
-
-fn settings(entries: &[(String, Value)]) -> Map<String, Json> {
-    let entry = |(name, value): &(String, Value)| match value {
-        Value::Text(_) if looks_secret(name) => (name.clone(), MASK.into()),
-        _ => (name.clone(), plain_json(value)),
-    };
-    entries.iter().map(entry).collect()
-}
-
-pub(super) fn plain_json(value: &Value) -> Json {
-    match value {
-        Value::Bool(value) => Json::from(*value),
-        Value::Int(value) => Json::from(*value),
-        Value::Text(text) => crate::secrets::redact(text).into(),
-        Value::Path(path) => path.to_string_lossy().into(),
-        Value::List(items) => items.iter().map(plain_json).collect(),
-        Value::Map(entries) => settings(entries).into(),
     }
 }
 
@@ -120,6 +98,6 @@ fn to_json(
         "debuggable": info.debuggable,
         "enabled": info.enabled,
         "tests": info.tests,
-        "settings": settings(own),
+        "settings": json::table(own),
     })
 }

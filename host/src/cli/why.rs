@@ -21,11 +21,7 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(session: &Session, args: Args) -> Result<()> {
-    let task = |name| TaskArg {
-        name,
-        options: Vec::new(),
-    };
-    let invocation = session.open(args.tasks.into_iter().map(task).collect())?;
+    let invocation = session.open(args.tasks.into_iter().map(TaskArg::named).collect())?;
     build::inspect(&invocation, |build| {
         show(&invocation, &plan_named(&invocation, build)?)
     })
@@ -163,12 +159,12 @@ fn to_json(plan: &Plan, path: &str, why: &Explanation, is_named: bool) -> Value 
         })
     };
     json!({
-        "task": path,
+        "path": path,
         "requested": is_named,
         "forecast": forecast,
         "error": error,
         "reasons": reasons(&why.reasons),
-        "after": Vec::from_iter(why.after.iter().map(|&task| &*plan[task].path)),
+        "waits-for": Vec::from_iter(why.after.iter().map(|&task| &*plan[task].path)),
         "last-run": why.last_run.as_ref().map(last_run),
     })
 }

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use semver::Version;
 
 use super::PROJECT_FILE;
-use super::layers::{Layers, cycle};
+use super::layers::{Layers, check_chain};
 use super::members::{self, Listing, check_name};
 use super::node::{Node, NodeValue, Table};
 use super::parse::parse_toml;
@@ -139,9 +139,7 @@ impl Workspace {
         includer: &str,
         chain: &mut Vec<PathBuf>,
     ) -> Result<usize> {
-        if let Some(first) = chain.iter().position(|open| open == dir) {
-            return Err(cycle("workspaces", &chain[first..]).at(&item.span));
-        }
+        check_chain("workspaces", chain, dir).map_err(|error| error.at(&item.span))?;
         let mounted = self.roots.iter().position(|root| root.dir == *dir);
         let path = child_path(":", name);
         let is_taken = |path: &str| self.find(path).is_some_and(|m| self.members[m].dir != *dir);

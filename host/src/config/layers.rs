@@ -98,20 +98,12 @@ impl Layers {
     ) -> Result<()> {
         let name = item.as_str()?;
         let path = beside(&item.span, name);
-        if let Some(first) = chain.iter().position(|open| *open == path) {
-            return Err(cycle("files", &chain[first..]).at(&item.span));
-        }
+        check_chain("files", chain, &path).map_err(|error| error.at(&item.span))?;
         let covers = |(file, condition): &(PathBuf, Option<String>)| {
             *file == path && (condition.is_none() || condition == with_plugin)
         };
         if self.included.iter().any(covers) {
             return Ok(());
-        }
-        if chain.len() >= MAX_INCLUDE_DEPTH {
-            let limit = MAX_INCLUDE_DEPTH;
-            return Err(item.error(format!(
-                "includes go deeper than the limit of {limit} files"
-            )));
         }
         let table = reader.shared_toml(&path).map_err(|e| e.at(&item.span))?;
         let table = table.ok_or_else(|| {
@@ -127,12 +119,19 @@ impl Layers {
     }
 }
 
-/// The error for files or workspaces of which each includes the next, and the last the first.
-pub(super) fn cycle(what: &str, chain: &[PathBuf]) -> Error {
-    let round = chain.iter().chain(chain.first()).map(PathBuf::as_path);
-    let round: Vec<_> = round.map(Path::to_string_lossy).collect();
-    let round = round.join(" -> ");
-    Error::new(format!("{what} include each other in a cycle: {round}"))
+/// Refuses to add `next` to files or workspaces of which each includes the next, if that would
+/// make a cycle or too long a chain.
+pub(super) fn check_chain(what: &str, chain: &[PathBuf], next: &Path) -> Result<()> {
+    let fault = match chain.iter().position(|open| open == next) {
+        Some(first) => {
+            let round = chain[first..].iter().map(PathBuf::as_path).chain([next]);
+            let round: Vec<_> = round.map(Path::to_string_lossy).collect();
+            format!("in a cycle: {}", round.join(" -> "))
+        }
+        None if chain.len() < MAX_INCLUDE_DEPTH => return Ok(()),
+        None => format!("deeper than the limit of {MAX_INCLUDE_DEPTH} levels"),
+    };
+    Err(Error::new(format!("{what} include each other {fault}")))
 }
 
 fn shared_layer(table: Arc<Table>, with_plugin: Option<String>) -> Result<Layer> {

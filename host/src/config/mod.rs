@@ -6,7 +6,6 @@
 
 mod discover;
 mod environment;
-mod java_properties;
 mod layers;
 mod members;
 mod node;
@@ -14,22 +13,24 @@ mod parse;
 mod plugins;
 mod project;
 mod properties;
+mod properties_syntax;
 mod reader;
 mod settings;
 mod stack;
+pub(crate) mod template;
 #[cfg(test)]
 mod tests;
 mod text;
 mod workspace;
 
 pub use environment::Environment;
-pub use java_properties::parse_properties;
 pub use layers::{CONFIG_KEYS, Layer, ROOT_ONLY_KEYS};
 pub use node::{Entry, Node, NodeValue, Table};
 pub use parse::parse_toml;
 pub use plugins::PluginEntry;
 pub use project::ProjectFile;
 pub use properties::{Properties, looks_secret};
+pub use properties_syntax::parse_properties;
 pub use reader::normalize;
 pub use settings::{ConsoleMode, Credentials, RemoteServer, RemoteSettings, Settings, parse_size};
 pub use stack::{Origin, Property};

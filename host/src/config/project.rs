@@ -2,9 +2,11 @@
 
 use super::environment::Environment;
 use super::layers::Layer;
+use super::members::check_name;
 use super::node::{Node, NodeValue};
 use super::plugins::{PluginEntry, add_plugins};
 use super::properties::{Properties, looks_secret};
+use super::template::{Part, Reference, Target, Template};
 use crate::error::{Error, Result};
 use crate::secrets;
 
@@ -48,12 +50,20 @@ impl ProjectFile {
             }
         }
         reject_unquoted_conditions(&layers, &plugins)?;
+        let highest = |key| blocks.iter().rev().find_map(|block| block.get(key));
         let value = |key| {
-            let highest = blocks.iter().rev().find_map(|block| block.get(key));
-            highest.map(|n| expand(n, &properties, env)).transpose()
+            highest(key)
+                .map(|n| expand(n, &properties, env))
+                .transpose()
         };
+        let name = value("name")?;
+        if let Some((name, node)) = name.as_ref().zip(highest("name")) {
+            // Plugins name files after it.
+            check_name(name, node)
+                .map_err(|error| error.help("write a name without `/` and `:`"))?;
+        }
         Ok(ProjectFile {
-            name: value("name")?.unwrap_or_else(|| default_name.to_owned()),
+            name: name.unwrap_or_else(|| default_name.to_owned()),
             group: value("group")?,
             version: value("version")?,
             description: value("description")?,
@@ -91,43 +101,36 @@ fn expand(node: &Node, properties: &Properties, env: &Environment) -> Result<Str
     if let NodeValue::Int(number) = node.value {
         return Ok(number.to_string());
     }
-    let mut rest = node.as_str()?;
-    let mut text = String::new();
-    while let Some((before, after)) = rest.split_once("${") {
-        text.push_str(before);
-        if before.ends_with('$') {
-            text.push('{');
-            rest = after;
-            continue;
+    let fill = |part| match part {
+        Part::Literal(text) => Ok(text),
+        Part::Reference(reference) => early_value(&reference, properties, env),
+    };
+    let parts = Template::parse(node.as_str()?, &node.span)?.parts;
+    let text: Result<String> = parts.into_iter().map(fill).collect();
+    text.map_err(|error| error.at(&node.span))
+}
+
+fn early_value(
+    reference: &Reference,
+    properties: &Properties,
+    env: &Environment,
+) -> Result<String> {
+    let value = match &reference.target {
+        Target::Property(name) => properties.get(name).map(|property| {
+            match property.items.as_ref().zip(reference.separator.as_ref()) {
+                Some((items, separator)) => items.join(separator),
+                None => property.value.clone(),
+            }
+        }),
+        Target::Env(name) => env.get(name).cloned().inspect(|value| {
+            if looks_secret(name) {
+                secrets::conceal(value);
+            }
+        }),
+        _ => {
+            let message = format!("`${{{}}}` cannot be used in `[project]`", reference.name);
+            return Err(Error::new(message).help("use `${properties.NAME}` or `${env.NAME}`"));
         }
-        let unclosed = || {
-            node.error("`${` is never closed")
-                .help("`$${` is a literal `${`")
-        };
-        let (reference, after) = after.split_once('}').ok_or_else(unclosed)?;
-        text.push_str(match reference.split_once('.') {
-            Some(("properties", name)) => {
-                let missing = || {
-                    node.error(format!("the property `{name}` is not set"))
-                        .suggest(name, properties.names())
-                };
-                &properties.get(name).ok_or_else(missing)?.value
-            }
-            Some(("env", name)) => {
-                let missing = || node.error(format!("the environment has no variable `{name}`"));
-                let value = env.get(name).ok_or_else(missing)?;
-                if looks_secret(name) {
-                    secrets::conceal(value);
-                }
-                value
-            }
-            _ => {
-                return Err(node
-                    .error(format!("`${{{reference}}}` cannot be used in `[project]`"))
-                    .help("use `${properties.NAME}` or `${env.NAME}`"));
-            }
-        });
-        rest = after;
-    }
-    Ok(text + rest)
+    };
+    (value.or_else(|| reference.fallback.clone())).ok_or_else(|| reference.unset(None, properties))
 }

@@ -7,9 +7,9 @@ use std::sync::Arc;
 
 use globset::{Glob, GlobSet};
 
-use super::java_properties::parse_properties;
 use super::layers::Layer;
 use super::node::{Node, NodeValue};
+use super::properties_syntax::parse_properties;
 use super::reader::{Reader, beside};
 use super::stack::{Origin, Property, Source, Stack, flatten, stack};
 use super::text::Fallback;

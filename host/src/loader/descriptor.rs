@@ -15,7 +15,7 @@ use crate::config::parse_properties;
 use crate::error::{Error, Result};
 use crate::source::SourceFile;
 
-/// A plugin's name, such as `java` or `com.example.git-version`. It is safe as a file name.
+/// A plugin's name, such as `base` or `com.example.git-version`. It is safe as a file name.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct PluginId(String);
 
@@ -76,8 +76,10 @@ pub struct Descriptor {
     pub description: String,
     /// In a sidecar, the library's path from the plugin folder.
     pub library: Option<String>,
-    /// The name of another tool's build file that this plugin can convert, such as `pom.xml`.
+    /// The name of another tool's build file that this plugin can convert.
     pub converts: Option<String>,
+    /// A block that applies the plugin to a project in which no other plugin owns that block.
+    pub block: Option<String>,
     /// Whether all that it configures follows from what the host gives it.
     pub is_pure: bool,
 }
@@ -109,6 +111,7 @@ impl Descriptor {
             description: optional("description").unwrap_or_default(),
             library: optional("library"),
             converts: optional("converts"),
+            block: optional("block"),
             is_pure: optional("pure").is_some_and(|value| value == "true"),
         })
     }

@@ -7,12 +7,37 @@ use super::project::{Block, State};
 use super::value::bind_block;
 use crate::config::{CONFIG_KEYS, Entry, Layer};
 use crate::error::{Error, Result};
+use crate::loader::Origin;
 use crate::suggest::near;
 
 /// The blocks that the model itself reads.
 pub const MODEL_KEYS: [&str; 4] = ["tasks", "variants", "artifacts", "dependencies"];
 
 impl Build {
+    /// Applies each plugin whose descriptor names a block that the project has and no plugin owns.
+    /// What a user has installed has no say, so a project means the same to everyone.
+    pub(super) fn apply_block_owners(&self, project: usize, layers: &[Layer]) -> Result<()> {
+        let loader = &self.loaders[self.workspace.members[project].workspace];
+        let layers = layers.iter().filter(|layer| layer.with_plugin.is_none());
+        for Entry { key, .. } in layers.flat_map(|layer| layer.table.iter()) {
+            let is_owned = CONFIG_KEYS.iter().chain(&MODEL_KEYS).any(|own| own == key) || {
+                let state = self.projects[project].state.lock();
+                state.extensions.iter().any(|block| block.name == *key)
+            };
+            if is_owned {
+                continue;
+            }
+            let owner = (loader.list().into_iter())
+                .filter(|(origin, _)| matches!(origin, Origin::Workspace | Origin::Bundled))
+                .flat_map(|(_, contents)| &contents.offers)
+                .find(|offer| offer.descriptor.block.as_ref() == Some(key));
+            if let Some(offer) = owner {
+                self.apply_plugin(project, offer.descriptor.id.as_str(), None)?;
+            }
+        }
+        Ok(())
+    }
+
     /// Reads every block but `[tasks]`, which waits for the plugins' own tasks.
     pub(super) fn bind_blocks(&self, project: usize, layers: &[Layer]) -> Result<()> {
         let dir = &self.dirs(project).dir;

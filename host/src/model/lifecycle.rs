@@ -10,7 +10,6 @@ use super::build::{Build, project_ref};
 use super::plugins::{Caller, Closure, Guest, Right};
 use super::project::{Applied, Phase, ProjectDirs};
 use super::value::apart_from_reads;
-use crate::bundled::IMPLIED_BY_BLOCK;
 use crate::config::{Layer, PluginEntry, ProjectFile};
 use crate::error::{Error, Result};
 use crate::loader::{PluginRequest, Source};
@@ -125,14 +124,7 @@ impl Build {
         for entry in &file.plugins {
             self.apply_plugin(project, &entry.id, None)?;
         }
-        for (block, id) in IMPLIED_BY_BLOCK {
-            let has_it =
-                |layer: &Layer| layer.with_plugin.is_none() && layer.table.get(block).is_some();
-            let is_owned = || state.lock().extensions.iter().any(|it| it.name == block);
-            if layers.iter().any(has_it) && !is_owned() {
-                self.apply_plugin(project, id, None)?;
-            }
-        }
+        self.apply_block_owners(project, &layers)?;
         self.call_hooks(project, project, &Hook::SettingsEvaluated, Argument::None)?;
         let layers = self.layers_that_apply(project, layers)?;
 

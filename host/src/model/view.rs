@@ -31,6 +31,8 @@ pub struct ProjectSchema {
     pub artifacts: Vec<(ArtifactSpec, Vec<String>)>,
     /// The keys of `[dependencies]`, with their docs.
     pub buckets: Vec<(String, String)>,
+    /// Each plugin that added a bucket, with that bucket's index.
+    pub bucket_owners: Vec<(Arc<Plugin>, usize)>,
 }
 
 /// A named type of a plugin.
@@ -133,6 +135,7 @@ impl Build {
             task_types: state.task_types.iter().map(task_type).collect(),
             artifacts: artifacts.collect(),
             buckets: state.dependencies.buckets.clone(),
+            bucket_owners: state.dependencies.bucket_owners.clone(),
         })
     }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use tenon_plugin_protocol::TypeSpec;
+use tenon_plugin_protocol::{Role, TypeSpec};
 
 use super::files::{Output, is_within};
 use super::node::Facts;
@@ -54,6 +54,15 @@ fn facts(build: &Build, task: &Task, evaluation: &mut Evaluation<'_>) -> Result<
         facts.outputs = outputs_in(spec, &facts.params);
     }
     let dir = &build.dirs(task.project).dir;
+    // A destination such as `.` cannot be tracked or owned. Without it the task has no outputs, so
+    // it always runs and nothing is ever removed for it.
+    if let ([only], Some(spec)) = (facts.outputs.as_slice(), &facts.spec)
+        && spec.fields[only.field].role == Role::OutputDir
+        && !only.exclusive
+        && is_within(dir, &only.path)
+    {
+        facts.outputs.clear();
+    }
     match facts
         .outputs
         .iter()

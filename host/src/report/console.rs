@@ -15,7 +15,7 @@ use super::diagnostic::render;
 use super::progress::Progress;
 use super::screen::{Screen, Stream};
 use super::style::{BAD, CAUTION, GOOD, Painter};
-use super::words;
+use super::{json, words};
 use crate::config::ConsoleMode;
 use crate::error::{Error, Result};
 use crate::events::{Event, Listener, Outcome, TaskEnd, TaskId};
@@ -64,10 +64,10 @@ enum Writer {
 }
 
 impl Console {
-    /// A console that shows builds on `stream`. Errors and logs always go to standard error.
-    pub fn new(stream: Stream, verbosity: Verbosity) -> Self {
+    /// A console that shows builds on standard output. Errors and logs always go to standard error.
+    pub fn new(verbosity: Verbosity) -> Self {
         let state = Mutex::new(State {
-            screen: Screen::new(stream),
+            screen: Screen::new(Stream::Out),
             progress: Progress::default(),
             verbosity,
             mode: ConsoleMode::Plain,
@@ -84,8 +84,15 @@ impl Console {
     pub fn set_mode(&self, mode: ConsoleMode) {
         let mut state = self.0.state.lock();
         state.mode = mode;
-        state.is_rich = state.is_rich_on(state.screen.stream);
-        state.painter = state.painter_for(state.screen.stream);
+        state.restyle();
+    }
+
+    /// Shows builds on `stream` from now on.
+    pub fn set_stream(&self, stream: Stream) {
+        let mut state = self.0.state.lock();
+        state.settle();
+        state.screen.stream = stream;
+        state.restyle();
     }
 
     /// How to colour text for this stream.
@@ -110,9 +117,9 @@ impl Console {
     }
 
     /// Prints a command's result as JSON, without secrets in its strings.
-    pub fn print_json(&self, mut json: serde_json::Value) -> Result<()> {
-        redact_json(&mut json);
-        self.write_result(&format!("{json:#}\n"))
+    pub fn print_json(&self, mut report: serde_json::Value) -> Result<()> {
+        json::redact(&mut report);
+        self.write_result(&format!("{report:#}\n"))
     }
 
     fn write_result(&self, text: &str) -> Result<()> {
@@ -173,6 +180,11 @@ impl Shared {
 }
 
 impl State {
+    fn restyle(&mut self) {
+        self.is_rich = self.is_rich_on(self.screen.stream);
+        self.painter = self.painter_for(self.screen.stream);
+    }
+
     fn is_rich_on(&self, stream: Stream) -> bool {
         self.mode == ConsoleMode::Rich || (self.mode == ConsoleMode::Auto && stream.is_terminal())
     }
@@ -255,32 +267,25 @@ impl State {
         !self.is_rich || self.verbosity == Verbosity::Detailed
     }
 
-    fn header_line(&self, task: TaskId, outcome: Outcome) -> String {
-        words::header(self.painter, self.progress.path(task), outcome)
-    }
-
     fn header(&mut self, task: TaskId, outcome: Outcome) {
         if self.is_quiet() {
             self.screen.end_line();
         } else {
-            self.screen.print_line(&self.header_line(task, outcome));
+            let line = words::header(self.painter, self.progress.path(task), outcome);
+            self.screen.print_line(&line);
         }
     }
 
     fn task_finished(&mut self, task: TaskId, end: &TaskEnd<'_>) {
-        let failed = end.outcome == Outcome::Failed;
         if self.interactive.take_if(|owner| *owner == task).is_some() {
             let mut tail = words::output(end.output).into_owned();
             if !self.is_quiet() {
                 // Nobody knows whether the process ended its last line.
                 tail.push(b'\n');
-                if failed {
-                    tail.extend((self.header_line(task, end.outcome) + "\n").as_bytes());
-                }
             }
             self.screen.release(&tail);
         } else {
-            let is_notable = failed || !end.warnings.is_empty();
+            let is_notable = end.outcome == Outcome::Failed || !end.warnings.is_empty();
             if !end.output.is_empty() || (!self.is_quiet() && (self.lists_all() || is_notable)) {
                 self.header(task, end.outcome);
                 self.screen.print(&words::output(end.output));
@@ -339,17 +344,5 @@ impl State {
         for line in words::cache_lines(&counts, detailed) {
             self.screen.print_line(&line);
         }
-    }
-}
-
-/// Redacts strings one by one, since a mask in the finished text could break its syntax.
-fn redact_json(json: &mut serde_json::Value) {
-    match json {
-        serde_json::Value::String(text) if secrets::found_in(text) => {
-            *text = secrets::redact(text).into_owned();
-        }
-        serde_json::Value::Array(items) => items.iter_mut().for_each(redact_json),
-        serde_json::Value::Object(fields) => fields.values_mut().for_each(redact_json),
-        _ => {}
     }
 }

@@ -179,7 +179,7 @@ impl Graph {
             })
         });
         json!({
-            "named": paths(&self.named),
+            "requested": paths(&self.named),
             "tasks": Value::from_iter(tasks),
             "artifacts": Value::from_iter(artifacts),
         })

@@ -5,6 +5,7 @@
 mod console;
 mod diagnostic;
 pub mod graph;
+pub mod json;
 mod profile;
 mod progress;
 mod screen;

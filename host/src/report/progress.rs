@@ -15,6 +15,8 @@ pub(super) struct Progress {
     /// The phase, and when the first began; nothing between builds.
     active: Option<(Phase, Instant)>,
     paths: Vec<Arc<str>>,
+    /// How many of the outcomes are those of tasks outside the plan.
+    unplanned: usize,
     running: Vec<Running>,
     pub outcomes: Vec<Outcome>,
     pub caches: Option<CacheCounts>,
@@ -36,9 +38,11 @@ impl Progress {
             Event::Planned(tasks) => {
                 self.paths = tasks.iter().map(|task| Arc::clone(task.path)).collect();
             }
-            Event::Unchanged(tasks) => self
-                .outcomes
-                .extend(tasks.iter().map(|(_, outcome)| *outcome)),
+            Event::Unchanged(tasks) => {
+                self.unplanned += tasks.len();
+                self.outcomes
+                    .extend(tasks.iter().map(|(_, outcome)| *outcome));
+            }
             Event::TaskStarted(task) => self.running.push(Running {
                 task,
                 since: Instant::now(),
@@ -71,7 +75,7 @@ impl Progress {
         let Some((phase, since)) = self.active else {
             return Vec::new();
         };
-        let (done, total) = (self.outcomes.len(), self.paths.len());
+        let (done, total) = (self.outcomes.len() - self.unplanned, self.paths.len());
         let status = match phase {
             Phase::Initialize => "Initializing".to_owned(),
             Phase::Configure => "Configuring".to_owned(),

@@ -12,6 +12,7 @@ use crate::fields;
 
 pub fn expand(arguments: TokenStream, function: &ItemFn) -> Result<TokenStream> {
     let (mut id, mut version, mut api, mut converts) = (None, None, None, None);
+    let mut block = None;
     let mut is_pure = false;
     let parser = syn::meta::parser(|meta| {
         if meta.path.is_ident("pure") {
@@ -23,7 +24,12 @@ pub fn expand(arguments: TokenStream, function: &ItemFn) -> Result<TokenStream> 
             Some("version") => &mut version,
             Some("api") => &mut api,
             Some("converts") => &mut converts,
-            _ => return Err(meta.error("expected `id`, `version`, `api`, `converts` or `pure`")),
+            Some("block") => &mut block,
+            _ => {
+                return Err(
+                    meta.error("expected `id`, `version`, `api`, `converts`, `block` or `pure`")
+                );
+            }
         };
         *target = Some(meta.value()?.parse::<LitStr>()?);
         Ok(())
@@ -57,6 +63,7 @@ pub fn expand(arguments: TokenStream, function: &ItemFn) -> Result<TokenStream> 
             "converts",
             converts.map(|text| text.value()).unwrap_or_default(),
         ),
+        ("block", block.map(|text| text.value()).unwrap_or_default()),
     ] {
         if !value.is_empty() {
             let _ = writeln!(descriptor, "{key}={}", escape(&value));

@@ -25,7 +25,7 @@ use crate::class_path::Resolution;
 use crate::notation::Entry;
 
 /// Resolves libraries from Maven repositories, and publishes to them.
-#[plugin(id = "maven", converts = "pom.xml")]
+#[plugin(id = "maven", converts = "pom.xml", block = "repositories")]
 pub fn apply(project: &Project) -> Result<()> {
     for (bucket, doc) in BUCKETS {
         project.add_bucket(bucket, doc)?;

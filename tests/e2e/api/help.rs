@@ -51,10 +51,14 @@ fn a_plugin_need_not_be_applied_and_there_need_be_no_project() {
         "[java]",
         "main-class",
         "[variants.defaults.java]",
+        "[dependencies]",
+        "annotation-processor",
         "manifest file",
         "jar Packs the classes",
     ];
     assert_says(&nowhere.succeeds("help java"), &expected);
+    let base = nowhere.succeeds("help base");
+    assert_says(&base, &["[dependencies] uses Projects whose"]);
     assert_says(&nowhere.succeeds("help copy"), &["Task type copy", "into"]);
     assert!(nowhere.files(".").is_empty());
 }

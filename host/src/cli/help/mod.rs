@@ -10,6 +10,7 @@ mod topics;
 use std::sync::Arc;
 
 use self::page::Page;
+pub(super) use self::topics::type_name;
 use super::invocation::{Invocation, Session};
 use super::stand_in;
 use crate::error::{Error, Result};
@@ -63,7 +64,6 @@ pub(super) fn run(session: &Session, args: &Args, tenon: clap::Command) -> Resul
 }
 
 fn usage(session: &Session, mut command: clap::Command, words: &[String]) -> Result<String> {
-    command.build();
     for word in words {
         let Some(inner) = command.find_subcommand(word) else {
             let names = command.get_subcommands().map(clap::Command::get_name);

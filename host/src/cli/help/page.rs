@@ -3,7 +3,7 @@
 use serde_json::{Value as Json, json};
 use tenon_plugin_protocol::Value;
 
-use crate::cli::variants::plain_json;
+use crate::report::json;
 use crate::report::style::{ACCENT, BOLD, DIM, Painter};
 use crate::report::words::one_line;
 
@@ -70,19 +70,19 @@ impl Page {
             json!({
                 "name": entry.name,
                 "type": entry.ty,
-                "default": entry.default.as_ref().map(plain_json),
+                "default": entry.default.as_ref().map(json::value),
                 "required": entry.required,
-                "doc": entry.doc,
+                "description": entry.doc,
             })
         };
         let section = |section: &Section| {
             let entries = Json::from_iter(section.entries.iter().map(entry));
-            json!({ "heading": section.heading, "doc": section.doc, "entries": entries })
+            json!({ "heading": section.heading, "description": section.doc, "entries": entries })
         };
         let facts = self.facts.iter();
         json!({
             "title": self.title,
-            "doc": self.doc,
+            "description": self.doc,
             "facts": Json::from_iter(facts.map(|(name, value)| (name.to_lowercase(), &**value))),
             "sections": Json::from_iter(self.sections.iter().map(section)),
         })

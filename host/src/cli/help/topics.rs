@@ -40,6 +40,14 @@ pub(super) fn plugin(
         page.sections
             .extend(fields::sections(&path, &doc, &spec.fields));
     }
+    let buckets = (schema.bucket_owners.iter())
+        .filter(|(owner, _)| owner.id() == id)
+        .filter_map(|(_, index)| schema.buckets.get(*index));
+    page.list(
+        "[dependencies]",
+        buckets.map(|(name, doc)| line(name, Some(doc))),
+    );
+
     let types = schema.task_types.iter().filter(is_own);
     let summary = |ty: &BlockView| line(&ty.name, ty.spec.doc.split("\n\n").next());
     page.list("Task types", types.map(summary));
@@ -133,25 +141,42 @@ pub(super) fn tasks(build: &Build, tasks: &[&Arc<Task>]) -> Result<Vec<Page>> {
             doc: (view.description.or(spec.map(|spec| spec.doc.clone()))).unwrap_or_default(),
             ..Page::default()
         };
-        let types = build.schema(task.project)?.task_types;
+        let schema = build.schema(task.project)?;
         let kind = view.ty.as_ref().map_or_else(
             || "none; it only groups other tasks".to_owned(),
             |ty| {
-                let named = types
-                    .iter()
-                    .find(|known| Arc::ptr_eq(&known.spec, &ty.spec));
-                let name = named.map_or(&ty.spec.name, |known| &known.name);
-                format!("{name}, of plugin {}", ty.plugin())
+                format!(
+                    "{}, of plugin {}",
+                    type_name(&schema, &ty.spec),
+                    ty.plugin()
+                )
             },
         );
-        page.facts.push(("Type", kind));
-        page.facts.extend(view.group.map(|group| ("Group", group)));
+        let place = task.span().map(|span| words::message(&span.to_string()));
+        let facts = [
+            ("Type", Some(kind)),
+            ("Group", view.group),
+            ("Variant", view.variant),
+            ("Plugin", view.plugin),
+            ("Declared", place),
+        ];
+        let known = facts
+            .into_iter()
+            .filter_map(|(name, fact)| Some((name, fact?)));
+        page.facts.extend(known);
         if let Some(ty) = &view.ty {
             add_keys(&mut page, &task.name, &ty.spec, task.is_cacheable());
         }
         pages.push((likeness, page));
     }
     Ok(pages.into_iter().map(|(_, page)| page).collect())
+}
+
+/// What a project file calls the type, or else what its plugin's code does.
+pub(in crate::cli) fn type_name<'a>(schema: &'a ProjectSchema, spec: &'a Arc<TypeSpec>) -> &'a str {
+    let mut types = schema.task_types.iter();
+    let named = types.find(|known| Arc::ptr_eq(&known.spec, spec));
+    named.map_or(&spec.name, |known| &known.name)
 }
 
 fn add_keys(page: &mut Page, task: &str, spec: &TypeSpec, cacheable: bool) {

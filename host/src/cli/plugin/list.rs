@@ -6,7 +6,6 @@ use std::path::Path;
 use serde_json::{Value, json};
 
 use crate::cli::invocation::Session;
-use crate::config::{PROJECT_FILE, Workspace};
 use crate::error::Result;
 use crate::events::{Event, Events, Listener};
 use crate::loader::{Loader, Offer, Origin, Places};
@@ -61,9 +60,7 @@ fn loader(session: &Session) -> Result<Loader> {
         user_home: home.clone(),
         state_dir: home.clone(),
     };
-    let mut dirs = session.start_dir.ancestors();
-    if dirs.any(|dir| dir.join(PROJECT_FILE).is_file()) {
-        let workspace = Workspace::discover(&session.start_dir, &session.overrides)?;
+    if let Some(workspace) = session.workspace_if_any()? {
         places.workspace_dirs = workspace.root_of(workspace.current).plugin_dirs.clone();
     }
     Ok(Loader::new(

@@ -8,7 +8,7 @@ mod remove;
 mod sdk;
 
 use super::invocation::Session;
-use crate::error::{Error, Result};
+use crate::error::Result;
 
 #[derive(Debug, clap::Subcommand)]
 pub(super) enum Command {
@@ -23,11 +23,6 @@ pub(super) enum Command {
 }
 
 pub(super) fn run(session: &Session, command: &Command) -> Result<()> {
-    if session.options.json && !matches!(command, Command::List) {
-        return Err(Error::new(
-            "of the plugin commands, only `list` takes `--json`",
-        ));
-    }
     match command {
         Command::New(args) => new::run(session, args),
         Command::Install(args) => install::run(session, args),

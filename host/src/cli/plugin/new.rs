@@ -29,7 +29,7 @@ pub(in crate::cli) struct Args {
     /// Its ID, such as org.acme.wave; the last part names its block
     id: String,
     /// A new or empty folder [default: the ID's last part]
-    #[arg(long)]
+    #[arg(long, value_name = "DIR")]
     dir: Option<PathBuf>,
 }
 
@@ -44,7 +44,7 @@ pub(super) fn run(session: &Session, args: &Args) -> Result<()> {
         let message = format!("`[{block}]` is Tenon's own block, so no plugin can have it");
         return Err(Error::new(message).help("end the ID with another word"));
     }
-    let dir = absolute(args.dir.as_deref().unwrap_or(block.as_ref()))?;
+    let dir = absolute(args.dir.as_ref().unwrap_or(&session.start_dir.join(block)))?;
     require_unused(&dir)?;
 
     let mut files = sdk::files()?;

@@ -3,7 +3,7 @@
 use serde_json::{Map, Value as Json, json};
 use tenon_plugin_protocol::{Field, Role, Type};
 
-use crate::cli::variants::plain_json;
+use crate::report::json;
 
 /// Text that holds a reference may stand for any scalar.
 const HOLDS_REFERENCE: &str = r"\$\{";
@@ -33,7 +33,7 @@ fn field(field: &Field) -> Json {
         schema = json!({ "allOf": [schema] });
     }
     if let Some(default) = field.default.as_ref().filter(|_| field.ty != Type::Secret) {
-        schema["default"] = plain_json(default);
+        schema["default"] = json::value(default);
     }
     described(schema, &field.doc)
 }

@@ -1,12 +1,14 @@
 //! A project's buckets, and the entries as they were written.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use tenon_plugin_protocol::{Type, Value};
 
 use crate::config::Table;
 use crate::error::{Error, Result};
+use crate::loader::Plugin;
 use crate::model::value::{Lazy, bind};
 use crate::source::Span;
 
@@ -14,6 +16,8 @@ use crate::source::Span;
 pub(in crate::model) struct Dependencies {
     /// Names and docs.
     pub buckets: Vec<(String, String)>,
+    /// Each plugin that added a bucket, with that bucket's index.
+    pub bucket_owners: Vec<(Arc<Plugin>, usize)>,
     pub(super) entries: Vec<Entry>,
     /// Each key that was written, also one with an empty list.
     pub(super) keys: Vec<(String, Option<Span>)>,
@@ -29,8 +33,11 @@ pub(super) struct Entry {
 }
 
 impl Dependencies {
-    pub fn add_bucket(&mut self, name: String, doc: String) {
-        if !self.buckets.iter().any(|(known, _)| *known == name) {
+    pub fn add_bucket(&mut self, name: String, doc: String, owner: &Arc<Plugin>) {
+        let known = self.buckets.iter().position(|(known, _)| *known == name);
+        self.bucket_owners
+            .push((Arc::clone(owner), known.unwrap_or(self.buckets.len())));
+        if known.is_none() {
             self.buckets.push((name, doc));
         }
     }

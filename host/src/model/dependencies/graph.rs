@@ -37,6 +37,7 @@ impl Build {
                 keys,
                 meanings,
                 entries,
+                ..
             } = &mut state.dependencies;
             let fold = |text: &str| text.replace('-', "").to_lowercase();
             let source_set = |written: &str| {

@@ -86,7 +86,7 @@ impl Build {
             ProjectEdit::AddBucket { name, doc } => {
                 until(Phase::FinalizeDsl, "add a dependency bucket")?
                     .dependencies
-                    .add_bucket(name, doc);
+                    .add_bucket(name, doc, &guest.plugin);
                 Ok(())
             }
             ProjectEdit::AddDependency { key, notation } => {

@@ -4,9 +4,10 @@ use std::path::Path;
 
 use tenon_plugin_protocol::{Type, Value};
 
+use crate::config::template::Template;
 use crate::config::{Node, NodeValue};
 use crate::error::Result;
-use crate::model::value::{Evaluation, Found, Lazy, Site, Template, as_text, bind, coerce};
+use crate::model::value::{Evaluation, Found, Lazy, Site, as_text, bind, coerce};
 
 const FALSE_WORDS: [&str; 5] = ["", "false", "no", "off", "0"];
 

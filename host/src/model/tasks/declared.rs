@@ -244,6 +244,14 @@ impl Build {
             .chain(STEPS.map(|(key, _)| key))
             .chain(COMMON_KEYS);
         let error = unknown_key(entry, &format!("task `{}`", task.name), known);
+        let error = match ["command", VERBATIM_FIELD].contains(&&*entry.key) {
+            true => error.help(format!(
+                "`{}` has an action already; put the {} in a task of its own, and name that in \
+                 `depends-on` or `finalized-by` here",
+                task.name, entry.key
+            )),
+            false => error,
+        };
         match (&state.ty, &state.author) {
             (None, _) => error
                 .note("the task has no `type`, `command` or `script`, so it only groups others"),

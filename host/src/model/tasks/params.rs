@@ -26,6 +26,7 @@ impl Evaluation<'_> {
         let is_filtered = {
             let state = task.state.read_recursive();
             check_alternatives(task, &state, index)?;
+            check_not_empty(&state, index, &found)?;
             state
                 .ty
                 .as_ref()
@@ -150,6 +151,18 @@ fn check_alternatives(task: &Task, state: &TaskState, index: usize) -> Result<()
     let names: Vec<_> = alternatives().map(|field| field.name.as_str()).collect();
     let message = format!("exactly one of `{}` must be set", names.join("` and `"));
     Err(Error::new(message).at(&span).help(help))
+}
+
+/// An empty list does not do as the one `alternative` that is set.
+fn check_not_empty(state: &TaskState, index: usize, found: &Found) -> Result<()> {
+    let field = state.ty.as_ref().and_then(|ty| ty.spec.fields.get(index));
+    if let Some(field) = field.filter(|field| field.alternative)
+        && matches!(found, Found::Value(Value::List(items)) if items.is_empty())
+        && let Some(assigned) = state.assigned(&field.name).last()
+    {
+        return Err(Error::new(format!("`{}` is empty", field.name)).at(&assigned.span));
+    }
+    Ok(())
 }
 
 /// Adds globs to the entries of a list of files. One with includes of its own keeps those.

@@ -10,7 +10,7 @@ use tenon_plugin_protocol::{Assignment, Field, Type, Value};
 use super::coerce::{coerce, describe, file_tree_fields};
 use super::lazy::{Assigned, Lazy, Rank};
 use super::store::Store;
-use super::template::Template;
+use crate::config::template::Template;
 use crate::config::{Entry, Node, NodeValue, Table};
 use crate::error::{Error, Result};
 

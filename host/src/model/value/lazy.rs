@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use tenon_plugin_protocol::{Assignment, Expr, Slot, TaskRef, Value};
 
-use super::template::Template;
+use crate::config::template::Template;
 use crate::error::Error;
 use crate::model::plugins::Guest;
 use crate::source::Span;

@@ -8,7 +8,6 @@ mod lazy;
 mod references;
 mod slots;
 mod store;
-mod template;
 
 pub use evaluate::{Evaluation, Found, Mode, Producer};
 
@@ -18,4 +17,3 @@ pub(super) use evaluate::Site;
 pub(super) use lazy::{Assigned, Lazy, Rank};
 pub(super) use slots::apart_from_reads;
 pub(super) use store::Store;
-pub(super) use template::Template;

@@ -4,10 +4,9 @@ use tenon_plugin_protocol::{Owner, Scope, Slot, Value};
 
 use super::coerce::as_text;
 use super::evaluate::{Evaluation, Found, Site};
-use super::template::{Part, ProjectKey, Reference, Target, Template};
+use crate::config::template::{Part, ProjectKey, Reference, Target, Template};
 use crate::error::{Error, Result};
 use crate::model::variants::VariantId;
-use crate::suggest::near;
 
 impl Evaluation<'_> {
     /// Text that is exactly one reference has that reference's value, whatever its type.
@@ -42,34 +41,15 @@ impl Evaluation<'_> {
         match (found, &reference.fallback, &reference.separator) {
             (Found::Missing, Some(fallback), _) => Ok(Found::Value(fallback.as_str().into())),
             (Found::Missing, None, _) if self.lenient => Ok(Found::Value("".into())),
-            (Found::Missing, None, _) => Err(self.unset(reference, site)?),
+            (Found::Missing, None, _) => {
+                let properties = &self.build.file(site.project)?.properties;
+                Err(reference.unset(self.absence.take(), properties))
+            }
             (Found::Value(Value::List(items)), _, Some(separator)) => {
                 join(items, separator).map(Found::Value)
             }
             (found, ..) => Ok(found),
         }
-    }
-
-    fn unset(
-        &mut self,
-        Reference { name, target, .. }: &Reference,
-        site: Site<'_>,
-    ) -> Result<Error> {
-        let error = Error::new(match self.absence.take() {
-            Some(reason) => format!("`${{{name}}}` has no value: {reason}"),
-            None => format!("`${{{name}}}` has no value"),
-        });
-        Ok(match target {
-            Target::Property(key) => {
-                let similar = near(key, self.build.file(site.project)?.properties.names());
-                match similar.is_empty() {
-                    true => error.help(format!("pass `-P{key}=VALUE`, set it in `[properties]`, or write `${{{name}:-FALLBACK}}`")),
-                    false => error.suggest(key, similar),
-                }
-            }
-            Target::Artifact(_) => error,
-            _ => error.help(format!("`${{{name}:-FALLBACK}}` gives it a fallback")),
-        })
     }
 
     fn target(&mut self, target: &Target, site: Site<'_>) -> Result<Found> {

@@ -1,7 +1,9 @@
-//! Parses the `${...}` references in a project file's text.
+//! Parses the `${...}` references in a project file's text. Their readers fill them in.
 
+use super::properties::Properties;
 use crate::error::{Error, Result};
 use crate::source::Span;
+use crate::suggest::near;
 
 const NAMESPACES: [&str; 8] = [
     "properties",
@@ -24,20 +26,20 @@ const PROJECT_KEYS: [(&str, ProjectKey); 7] = [
 ];
 
 #[derive(Clone)]
-pub(in crate::model) struct Template {
+pub(crate) struct Template {
     pub parts: Vec<Part>,
     pub span: Span,
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub(in crate::model) enum Part {
+pub(crate) enum Part {
     Literal(String),
     Reference(Reference),
 }
 
 /// `${target}`, `${target:-fallback}` or `${target|separator}`.
 #[derive(Clone, Debug, PartialEq)]
-pub(in crate::model) struct Reference {
+pub(crate) struct Reference {
     pub target: Target,
     /// The target as written.
     pub name: String,
@@ -46,7 +48,7 @@ pub(in crate::model) struct Reference {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub(in crate::model) enum Target {
+pub(crate) enum Target {
     Property(String),
     Env(String),
     Project(ProjectKey),
@@ -63,7 +65,7 @@ pub(in crate::model) enum Target {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(in crate::model) enum ProjectKey {
+pub(crate) enum ProjectKey {
     Name,
     Path,
     Group,
@@ -95,6 +97,27 @@ impl Template {
             [] => Some(""),
             [Part::Literal(text)] => Some(text),
             _ => None,
+        }
+    }
+}
+
+impl Reference {
+    /// The error for a reference that has neither a value nor a fallback.
+    pub fn unset(&self, reason: Option<String>, properties: &Properties) -> Error {
+        let name = &self.name;
+        let error = Error::new(match reason {
+            Some(reason) => format!("`${{{name}}}` has no value: {reason}"),
+            None => format!("`${{{name}}}` has no value"),
+        });
+        match &self.target {
+            Target::Property(key) => match near(key, properties.names()) {
+                similar if similar.is_empty() => error.help(format!(
+                    "pass `-P{key}=VALUE`, set it in `[properties]`, or write `${{{name}:-FALLBACK}}`"
+                )),
+                similar => error.suggest(key, similar),
+            },
+            Target::Artifact(_) => error,
+            _ => error.help(format!("`${{{name}:-FALLBACK}}` gives it a fallback")),
         }
     }
 }
