@@ -6,94 +6,13 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use tenon_plugin_protocol::{
-    ArtifactEdit, ArtifactKey, ArtifactSpec, Expr, Operation, Request, VariantEdit, VariantRef,
+    self as protocol, ArtifactEdit, ArtifactKey, ArtifactSpec, Expr, Request, VariantEdit,
+    VariantRef,
 };
 
-use self::kind::{Count, Kind, Multiple, Reads, Single, Writes};
 use crate::boundary::tell;
+use crate::kind::{Count, Kind, Multiple, Reads, Single, Writes};
 use crate::{IntoProvider, Property, Provider, Scope};
-
-/// The shapes of artifacts, and which task fields fit them.
-pub mod kind {
-    use std::path::PathBuf;
-
-    use tenon_plugin_protocol::ArtifactKind;
-
-    use crate::{Data, role};
-
-    /// [`RegularFile`], [`Dir`] or [`FileOrDir`].
-    pub trait Kind {
-        #[doc(hidden)]
-        const KIND: ArtifactKind;
-    }
-
-    /// [`Single`] or [`Multiple`].
-    pub trait Count {
-        /// A path, or a list of them.
-        type Value: Data;
-        #[doc(hidden)]
-        const MULTIPLE: bool;
-    }
-
-    /// Each element is a file.
-    #[derive(Debug)]
-    pub enum RegularFile {}
-    /// Each element is a folder.
-    #[derive(Debug)]
-    pub enum Dir {}
-    /// Files and folders are mixed, as on a class path.
-    #[derive(Debug)]
-    pub enum FileOrDir {}
-    /// There is one element.
-    #[derive(Debug)]
-    pub enum Single {}
-    /// There is a list of elements.
-    #[derive(Debug)]
-    pub enum Multiple {}
-
-    impl Kind for RegularFile {
-        const KIND: ArtifactKind = ArtifactKind::File;
-    }
-
-    impl Kind for Dir {
-        const KIND: ArtifactKind = ArtifactKind::Dir;
-    }
-
-    impl Kind for FileOrDir {
-        const KIND: ArtifactKind = ArtifactKind::Any;
-    }
-
-    impl Count for Single {
-        type Value = PathBuf;
-        const MULTIPLE: bool = false;
-    }
-
-    impl Count for Multiple {
-        type Value = Vec<PathBuf>;
-        const MULTIPLE: bool = true;
-    }
-
-    /// The role of a field that can take such an artifact.
-    #[diagnostic::on_unimplemented(
-        message = "this field cannot read an artifact of kind `{K}` and count `{N}`",
-        note = "`InputFiles` takes any artifact; `InputFile` and `InputDir` take a single file or folder"
-    )]
-    pub trait Reads<K, N> {}
-    impl Reads<RegularFile, Single> for role::ReadsFile {}
-    impl Reads<Dir, Single> for role::ReadsDir {}
-    impl<K, N> Reads<K, N> for role::ReadsFiles {}
-
-    /// The role of a field that can make an element of such an artifact.
-    #[diagnostic::on_unimplemented(
-        message = "this field cannot write an artifact of kind `{K}`",
-        note = "use `OutputFile` for a file and `OutputDir` for a folder"
-    )]
-    pub trait Writes<K> {}
-    impl Writes<RegularFile> for role::WritesFile {}
-    impl Writes<FileOrDir> for role::WritesFile {}
-    impl Writes<Dir> for role::WritesDir {}
-    impl Writes<FileOrDir> for role::WritesDir {}
-}
 
 /// An artifact's name and shape. Plugins that spell out the same key share the artifact.
 ///
@@ -143,13 +62,14 @@ impl<K: Kind, N: Count> Artifact<K, N> {
     /// A definition for [`Project::add_artifact`](crate::Project::add_artifact) that allows every
     /// operation.
     pub fn define(self, doc: impl Into<String>) -> ArtifactDefinition {
-        let allows = vec![Operation::Transform, Operation::Append, Operation::Create];
-        ArtifactDefinition(ArtifactSpec {
+        let spec = ArtifactSpec {
             key: self.key(),
             doc: doc.into(),
-            allows,
+            allows: Vec::new(),
             file_name: None,
-        })
+        };
+        let all = [Operation::Transform, Operation::Append, Operation::Create];
+        ArtifactDefinition(spec).allow_only(all)
     }
 
     pub(crate) fn key(self) -> ArtifactKey {
@@ -161,6 +81,18 @@ impl<K: Kind, N: Count> Artifact<K, N> {
     }
 }
 
+/// What an artifact's owner may allow others to do with it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Operation {
+    /// [`Artifacts::transform`], or `transforms` in a project file.
+    Transform,
+    /// [`Artifacts::append`] and [`Artifacts::append_paths`], or `appends`.
+    Append,
+    /// [`Artifacts::create`], or `creates`.
+    Create,
+}
+
 /// What the plugin that owns an artifact says about it.
 #[derive(Clone, Debug)]
 #[must_use]
@@ -169,7 +101,12 @@ pub struct ArtifactDefinition(pub(crate) ArtifactSpec);
 impl ArtifactDefinition {
     /// Allows other plugins and project files only these operations. Anyone may get it.
     pub fn allow_only(mut self, operations: impl IntoIterator<Item = Operation>) -> Self {
-        self.0.allows = operations.into_iter().collect();
+        let allowed = operations.into_iter().map(|operation| match operation {
+            Operation::Transform => protocol::Operation::Transform,
+            Operation::Append => protocol::Operation::Append,
+            Operation::Create => protocol::Operation::Create,
+        });
+        self.0.allows = allowed.collect();
         self
     }
 
@@ -213,13 +150,8 @@ impl Artifacts {
         input: &Property<T, impl Reads<K, N>>,
         output: &Property<PathBuf, impl Writes<K>>,
     ) -> Result<()> {
-        self.edit(
-            artifact,
-            ArtifactEdit::Transform {
-                input: input.address()?,
-                output: output.address()?,
-            },
-        )
+        let (input, output) = (input.address()?, output.address()?);
+        self.edit(artifact, ArtifactEdit::Transform { input, output })
     }
 
     /// Adds a task's output to the list, where every transform sees it.
@@ -228,12 +160,8 @@ impl Artifacts {
         artifact: Artifact<K, Multiple>,
         output: &Property<PathBuf, impl Writes<K>>,
     ) -> Result<()> {
-        self.edit(
-            artifact,
-            ArtifactEdit::Append {
-                output: output.address()?,
-            },
-        )
+        let output = output.address()?;
+        self.edit(artifact, ArtifactEdit::Append { output })
     }
 
     /// Adds paths that exist already, or that a task writes to a place of its own choosing.
@@ -242,12 +170,8 @@ impl Artifacts {
         artifact: Artifact<K, Multiple>,
         paths: impl IntoProvider<Vec<PathBuf>>,
     ) -> Result<()> {
-        self.edit(
-            artifact,
-            ArtifactEdit::AppendValue {
-                value: paths.into_provider().lazy.expr,
-            },
-        )
+        let value = paths.into_provider().lazy.expr;
+        self.edit(artifact, ArtifactEdit::AppendValue { value })
     }
 
     /// Makes a task the producer. This drops the transforms registered so far, with a warning.
@@ -256,12 +180,8 @@ impl Artifacts {
         artifact: Artifact<K, N>,
         output: &Property<PathBuf, impl Writes<K>>,
     ) -> Result<()> {
-        self.edit(
-            artifact,
-            ArtifactEdit::Create {
-                output: output.address()?,
-            },
-        )
+        let output = output.address()?;
+        self.edit(artifact, ArtifactEdit::Create { output })
     }
 
     /// Gives a task the final value, and runs it in every build that produces that value.
@@ -270,12 +190,8 @@ impl Artifacts {
         artifact: Artifact<K, N>,
         input: &Property<T, impl Reads<K, N>>,
     ) -> Result<()> {
-        self.edit(
-            artifact,
-            ArtifactEdit::Listen {
-                input: input.address()?,
-            },
-        )
+        let input = input.address()?;
+        self.edit(artifact, ArtifactEdit::Listen { input })
     }
 
     /// For the artifact's owner: the starting value, which comes before every operation whatever the
@@ -285,12 +201,8 @@ impl Artifacts {
         artifact: Artifact<K, N>,
         value: impl IntoProvider<N::Value>,
     ) -> Result<()> {
-        self.edit(
-            artifact,
-            ArtifactEdit::Provide {
-                value: value.into_provider().lazy.expr,
-            },
-        )
+        let value = value.into_provider().lazy.expr;
+        self.edit(artifact, ArtifactEdit::Provide { value })
     }
 
     /// As [`provide`](Self::provide), from a task's output. If the field is unset, the host picks its
@@ -300,12 +212,8 @@ impl Artifacts {
         artifact: Artifact<K, N>,
         output: &Property<PathBuf, impl Writes<K>>,
     ) -> Result<()> {
-        self.edit(
-            artifact,
-            ArtifactEdit::Provide {
-                value: Expr::Slot(output.address()?),
-            },
-        )
+        let value = Expr::Slot(output.address()?);
+        self.edit(artifact, ArtifactEdit::Provide { value })
     }
 
     /// For the artifact's owner: where the last producer writes, such as `build/libs/app.jar`.
@@ -314,12 +222,8 @@ impl Artifacts {
         artifact: Artifact<K, Single>,
         path: impl IntoProvider<PathBuf>,
     ) -> Result<()> {
-        self.edit(
-            artifact,
-            ArtifactEdit::Locate {
-                path: path.into_provider().lazy.expr,
-            },
-        )
+        let path = path.into_provider().lazy.expr;
+        self.edit(artifact, ArtifactEdit::Locate { path })
     }
 
     fn edit<K: Kind, N: Count>(self, artifact: Artifact<K, N>, edit: ArtifactEdit) -> Result<()> {

@@ -4,7 +4,9 @@ use std::path::Path;
 use std::time::Duration;
 
 use anyhow::Result;
-use tenon_plugin_protocol::{Argument, BuildInfo, Hook, Outcome, Reply, Request, TaskInfo};
+use tenon_plugin_protocol::{
+    self as protocol, Argument, BuildInfo, Hook, Reply, Request, TaskInfo,
+};
 
 use crate::boundary::{request, unexpected};
 use crate::{Project, TaskContext, TaskHandle};
@@ -26,6 +28,24 @@ pub struct TaskGraph(Vec<GraphTask>);
 /// A task in the [`TaskGraph`].
 #[derive(Debug)]
 pub struct GraphTask(TaskInfo);
+
+/// What became of a task.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Outcome {
+    /// It ran and succeeded.
+    Executed,
+    /// Nothing had changed since it last ran.
+    UpToDate,
+    /// Its outputs came from the build cache.
+    FromCache,
+    /// Its sources are empty.
+    NoSource,
+    /// It is disabled, or a condition did not hold.
+    Skipped,
+    /// It failed.
+    Failed,
+}
 
 /// How a task ended.
 #[derive(Debug)]
@@ -177,7 +197,14 @@ impl Build {
             let duration = Duration::from_micros(result.micros);
             call(&TaskResult {
                 path: result.task.path,
-                outcome: result.outcome,
+                outcome: match result.outcome {
+                    protocol::Outcome::Executed => Outcome::Executed,
+                    protocol::Outcome::UpToDate => Outcome::UpToDate,
+                    protocol::Outcome::FromCache => Outcome::FromCache,
+                    protocol::Outcome::NoSource => Outcome::NoSource,
+                    protocol::Outcome::Skipped => Outcome::Skipped,
+                    protocol::Outcome::Failed => Outcome::Failed,
+                },
                 duration,
                 failure: result.failure,
             })

@@ -44,7 +44,7 @@ impl Files {
 
     /// Adds all of `other`.
     #[must_use]
-    pub fn and(mut self, other: Files) -> Self {
+    pub fn plus(mut self, other: Files) -> Self {
         self.0.extend(other.0);
         self
     }

@@ -54,6 +54,7 @@ mod dependency;
 mod entry;
 mod extension;
 mod files;
+pub mod kind;
 mod project;
 mod property;
 mod provider;
@@ -62,15 +63,14 @@ mod task;
 mod variant;
 
 pub use anyhow::{Context, Error, Result, anyhow, bail, ensure};
-pub use tenon_plugin_protocol::{Change, Operation, Outcome, Value};
+pub use tenon_plugin_protocol::{Change, Value};
 pub use tracing;
 
-pub use artifact::{Artifact, ArtifactDefinition, Artifacts, kind};
-pub use build::{Build, BuildResult, GraphTask, TaskGraph, TaskResult};
+pub use artifact::{Artifact, ArtifactDefinition, Artifacts, Operation};
+pub use build::{Build, BuildResult, GraphTask, Outcome, TaskGraph, TaskResult};
 pub use built::{BuiltArtifact, BuiltArtifacts};
 pub use data::{Data, Secret};
 pub use dependency::{DeclaredDependency, Dependency, ProjectNode, Scope};
-pub use entry::LinkedPlugin;
 pub use extension::{Container, Extension};
 pub use files::{FileTree, Files};
 pub use project::Project;
@@ -79,8 +79,8 @@ pub use property::{
 };
 pub use provider::{IntoProvider, Provider};
 pub use task::{
-    Action, Command, Exit, FileEntry, IntoTaskTarget, Location, Task, TaskContext, TaskHandle,
-    TaskTarget,
+    Action, Command, Exit, FieldGroup, FileEntry, IntoTaskTarget, Location, Task, TaskContext,
+    TaskHandle, TaskTarget,
 };
 pub use variant::{Dsl, Level, Selector, Variant, VariantBuilder, VariantIdentity};
 
@@ -140,7 +140,33 @@ pub use tenon_plugin_macros::Extension;
 /// | `#[exclusive]` | All that is in the output folder belongs to the task, also outside `build/`. |
 /// | `#[destroys]` | The task deletes these [`Files`], so it never runs beside a task that uses them. |
 /// | `#[option]` | The command line may set it after the task's name, as `--key value`. |
+/// | `#[flatten]` | The field is a [`FieldGroup`](macro@FieldGroup), whose fields are the task's own. |
 pub use tenon_plugin_macros::Task;
+
+/// Makes a struct a group of fields that task types take with `#[flatten]`, and implements `Clone`
+/// and `Default` for it.
+///
+/// The fields and their attributes are those of a [task](macro@Task). Their keys lie in the task's
+/// block itself, so no two may be the same.
+///
+/// ```
+/// # use tenon_plugin_api::prelude::*;
+/// #[derive(FieldGroup)]
+/// struct Signing {
+///     key_store: InputFile,
+///     #[internal]
+///     password: Property<Secret>,
+/// }
+///
+/// #[derive(Task)]
+/// struct Sign {
+///     #[flatten]
+///     signing: Signing,
+///     signed: OutputFile,
+/// }
+/// # impl Action for Sign { fn run(&self, _: &TaskContext) -> Result<()> { Ok(()) } }
+/// ```
+pub use tenon_plugin_macros::FieldGroup;
 
 /// Marks the function that the host calls for each project that applies the plugin.
 ///
@@ -161,10 +187,10 @@ pub use tenon_plugin_macros::plugin;
 pub mod prelude {
     pub use crate::kind::{Dir, FileOrDir, Multiple, RegularFile, Single};
     pub use crate::{
-        Action, Artifact, Command, Container, Context, Data, Extension, FileTree, Files, InputDir,
-        InputFile, InputFiles, IntoProvider, OutputDir, OutputFile, OutputPaths, Project, Property,
-        Provider, Result, Secret, Selector, Task, TaskContext, TaskHandle, Variant, anyhow, bail,
-        ensure, plugin,
+        Action, Artifact, Command, Container, Context, Data, Extension, FieldGroup, FileTree,
+        Files, InputDir, InputFile, InputFiles, IntoProvider, OutputDir, OutputFile, OutputPaths,
+        Project, Property, Provider, Result, Secret, Selector, Task, TaskContext, TaskHandle,
+        Variant, anyhow, bail, ensure, plugin,
     };
 }
 
@@ -172,9 +198,10 @@ pub mod prelude {
 #[doc(hidden)]
 pub mod __private {
     pub use tenon_plugin_abi::abi_stable::library::LibHeader;
-    pub use tenon_plugin_protocol::{Field, Role, Slot, Type, TypeSpec};
+    pub use tenon_plugin_protocol::{Field, Role, Slot, Type, TypeSpec, Value};
 
-    pub use crate::entry::{Apply, ApplyFn, header};
+    pub use crate::data::Data;
+    pub use crate::entry::{Apply, ApplyFn, LinkedPlugin, header};
     pub use crate::extension::type_spec;
     pub use crate::property::{Member, Param, child, member};
     pub use crate::provider::Lazy;

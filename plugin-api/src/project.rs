@@ -155,7 +155,7 @@ impl Project {
 
     /// Adds a block that the defaults, each build type and each flavor may hold. Read the merged
     /// values with [`VariantIdentity::block`].
-    pub fn variant_block<E: Extension>(&self, name: &str) -> Result<()> {
+    pub fn add_variant_block<E: Extension>(&self, name: &str) -> Result<()> {
         self.edit(ProjectEdit::AddVariantBlock {
             name: name.to_owned(),
             ty: extension::key::<E>(),
@@ -213,7 +213,7 @@ impl Project {
     ///
     /// For `creates`, `transforms` and `appends`, the host hands `${input}` to the first input field
     /// and `${output}` to the first output field that the block leaves open or that takes a list.
-    pub fn task_type<T: Task>(&self, name: &str) -> Result<()> {
+    pub fn add_task_type<T: Task>(&self, name: &str) -> Result<()> {
         self.edit(ProjectEdit::AddTaskType {
             name: name.to_owned(),
             ty: task::key::<T>(),

@@ -76,6 +76,16 @@ impl<T> Provider<T> {
         .into()
     }
 
+    /// Stays flat, so that a list may be built up in a loop of any length.
+    fn followed_by(&self, more: Self) -> Self {
+        let mut parts = match self.expr() {
+            Expr::Concat(parts) => parts,
+            single => vec![single],
+        };
+        parts.push(more.lazy.expr);
+        Provider::new(Expr::Concat(parts))
+    }
+
     fn name(&self) -> String {
         self.slot().map_or_else(
             || "a provider".to_owned(),
@@ -208,10 +218,7 @@ impl<T: Data> Provider<Vec<T>> {
     /// This list followed by another. A missing list counts as empty.
     #[must_use]
     pub fn plus(&self, more: impl IntoProvider<Vec<T>>) -> Self {
-        Provider::new(Expr::Concat(vec![
-            self.expr(),
-            more.into_provider().lazy.expr,
-        ]))
+        self.followed_by(more.into_provider())
     }
 }
 
@@ -219,10 +226,7 @@ impl Provider<Files> {
     /// These files followed by others. Missing ones are left out.
     #[must_use]
     pub fn plus(&self, more: impl IntoProvider<Files>) -> Self {
-        Provider::new(Expr::Concat(vec![
-            self.expr(),
-            more.into_provider().lazy.expr,
-        ]))
+        self.followed_by(more.into_provider())
     }
 }
 

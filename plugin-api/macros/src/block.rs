@@ -1,15 +1,20 @@
-//! `derive(Extension)` and `derive(Task)`: structs whose fields are properties.
+//! `derive(Extension)`, `derive(Task)` and `derive(FieldGroup)`: structs whose fields are properties.
 
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
-use syn::{DeriveInput, LitStr, Result};
+use syn::{DeriveInput, LitStr, Result, Type};
 
 use crate::fields::{self, Field};
 
 pub fn extension(item: &DeriveInput) -> Result<TokenStream> {
     let ident = &item.ident;
     let fields = fields::of(item)?;
-    let spec = spec(item, &fields)?;
+    let (name, doc) = (ident.to_string(), fields::doc(&item.attrs));
+    let specs = specs(
+        &fields,
+        |ty| quote!(<#ty as ::tenon_plugin_api::Extension>::spec().fields),
+    )?;
+    let clone = clone(item, &fields);
     let idents: Vec<_> = fields.iter().map(|field| field.ident).collect();
     let slots = fields.iter().map(|field| {
         let key = &field.key;
@@ -22,7 +27,7 @@ pub fn extension(item: &DeriveInput) -> Result<TokenStream> {
     Ok(quote!(const _: () = {
         use ::tenon_plugin_api::__private as api;
         impl ::tenon_plugin_api::Extension for #ident {
-            fn spec() -> api::TypeSpec { #spec }
+            fn spec() -> api::TypeSpec { api::type_spec(#name, #doc, #specs) }
         }
         impl api::Member for #ident {
             fn schema() -> api::Type {
@@ -32,18 +37,14 @@ pub fn extension(item: &DeriveInput) -> Result<TokenStream> {
                 Self { #(#idents: api::Member::bind(#slots),)* }
             }
         }
-        impl ::core::clone::Clone for #ident {
-            fn clone(&self) -> Self {
-                Self { #(#idents: ::core::clone::Clone::clone(&self.#idents),)* }
-            }
-        }
+        #clone
     };))
 }
 
 pub fn task(item: &DeriveInput) -> Result<TokenStream> {
     let ident = &item.ident;
-    let fields = fields::of(item)?;
-    let spec = spec(item, &fields)?;
+    let group = field_group(item)?;
+    let (name, doc) = (ident.to_string(), fields::doc(&item.attrs));
     let mut flags = Vec::new();
     for attribute in item
         .attrs
@@ -58,50 +59,75 @@ pub fn task(item: &DeriveInput) -> Result<TokenStream> {
             Ok(())
         })?;
     }
-    let idents: Vec<_> = fields.iter().map(|field| field.ident).collect();
-    let keys: Vec<_> = fields.iter().map(|field| &field.key).collect();
-    Ok(quote!(const _: () = {
+    Ok(quote!(#group const _: () = {
         use ::tenon_plugin_api::__private as api;
         impl ::tenon_plugin_api::Task for #ident {
             fn spec() -> api::TypeSpec {
-                api::TypeSpec { #(#flags: true,)* ..#spec }
-            }
-            fn from_params(_param: &mut dyn FnMut(&str) -> api::Lazy) -> Self {
-                Self { #(#idents: api::Param::from_lazy(_param(#keys)),)* }
-            }
-            fn into_params(self) -> ::std::vec::Vec<(&'static str, api::Lazy)> {
-                ::std::vec![#((#keys, api::Param::into_lazy(self.#idents)),)*]
-            }
-        }
-        impl ::core::default::Default for #ident {
-            fn default() -> Self {
-                <Self as ::tenon_plugin_api::Task>::from_params(&mut |_| api::Lazy::default())
-            }
-        }
-        impl ::core::clone::Clone for #ident {
-            fn clone(&self) -> Self {
-                Self { #(#idents: ::core::clone::Clone::clone(&self.#idents),)* }
+                let fields = <Self as ::tenon_plugin_api::FieldGroup>::fields();
+                api::TypeSpec { #(#flags: true,)* ..api::type_spec(#name, #doc, fields) }
             }
         }
     };))
 }
 
-fn spec(item: &DeriveInput, fields: &[Field<'_>]) -> Result<TokenStream> {
-    let name = item.ident.to_string();
-    let doc = fields::doc(&item.attrs);
-    let (flattened, own): (Vec<_>, Vec<_>) = fields.iter().partition(|field| is_flattened(field));
-    let own = own
-        .into_iter()
-        .map(field_spec)
-        .collect::<Result<Vec<_>>>()?;
-    let flattened = flattened.iter().map(|field| field.ty);
-    Ok(quote!(api::type_spec(
-        #name,
-        #doc,
-        ::std::vec![#(#own),*].into_iter()
-            #(.chain(<#flattened as ::tenon_plugin_api::Extension>::spec().fields))*
-            .collect()
-    )))
+pub fn field_group(item: &DeriveInput) -> Result<TokenStream> {
+    let ident = &item.ident;
+    let fields = fields::of(item)?;
+    let specs = specs(
+        &fields,
+        |ty| quote!(<#ty as ::tenon_plugin_api::FieldGroup>::fields()),
+    )?;
+    let (mut taken, mut given) = (Vec::new(), Vec::new());
+    for field @ Field { ident, key, .. } in &fields {
+        if is_flattened(field) {
+            taken.push(quote!(#ident: ::tenon_plugin_api::FieldGroup::from_params(_param)));
+            given.push(quote!(::tenon_plugin_api::FieldGroup::into_params(self.#ident, _param)));
+        } else {
+            taken.push(quote!(#ident: api::Param::from_lazy(_param(#key))));
+            given.push(quote!(_param(#key, api::Param::into_lazy(self.#ident))));
+        }
+    }
+    let clone = clone(item, &fields);
+    Ok(quote!(const _: () = {
+        use ::tenon_plugin_api::__private as api;
+        impl ::tenon_plugin_api::FieldGroup for #ident {
+            fn fields() -> ::std::vec::Vec<api::Field> { #specs }
+            fn from_params(_param: &mut dyn FnMut(&str) -> api::Lazy) -> Self {
+                Self { #(#taken,)* }
+            }
+            fn into_params(self, _param: &mut dyn FnMut(&str, api::Lazy)) { #(#given;)* }
+        }
+        impl ::core::default::Default for #ident {
+            fn default() -> Self {
+                <Self as ::tenon_plugin_api::FieldGroup>::from_params(&mut |_| api::Lazy::default())
+            }
+        }
+        #clone
+    };))
+}
+
+fn clone(item: &DeriveInput, fields: &[Field<'_>]) -> TokenStream {
+    let ident = &item.ident;
+    let idents = fields.iter().map(|field| field.ident);
+    quote!(impl ::core::clone::Clone for #ident {
+        fn clone(&self) -> Self {
+            Self { #(#idents: ::core::clone::Clone::clone(&self.#idents),)* }
+        }
+    })
+}
+
+/// The list of the fields' descriptions, with a flattened type's in the place of its field.
+fn specs(fields: &[Field<'_>], of_flattened: fn(&Type) -> TokenStream) -> Result<TokenStream> {
+    let part = |field: &Field<'_>| match is_flattened(field) {
+        true => Ok(of_flattened(field.ty)),
+        false => field_spec(field).map(|spec| quote!([#spec])),
+    };
+    let parts = fields.iter().map(part).collect::<Result<Vec<_>>>()?;
+    Ok(quote!({
+        let mut _fields = ::std::vec::Vec::new();
+        #(_fields.extend(#parts);)*
+        _fields
+    }))
 }
 
 fn is_flattened(field: &Field<'_>) -> bool {

@@ -15,11 +15,11 @@ pub fn expand(item: &DeriveInput) -> Result<TokenStream> {
     Ok(quote!(const _: () = {
         use ::core::option::Option::{None, Some};
         use ::core::result::Result::{Err, Ok};
-        use ::tenon_plugin_api::{__private as api, Data, Value};
-        impl Data for #ident {
+        use ::tenon_plugin_api::__private as api;
+        impl api::Data for #ident {
             fn schema() -> api::Type { #schema }
-            fn into_value(self) -> Value { #into_value }
-            fn from_value(value: Value) -> ::tenon_plugin_api::Result<Self> { #from_value }
+            fn into_value(self) -> api::Value { #into_value }
+            fn from_value(value: api::Value) -> ::tenon_plugin_api::Result<Self> { #from_value }
         }
     };))
 }
@@ -69,14 +69,14 @@ fn choice(data: &DataEnum) -> Result<[TokenStream; 3]> {
         }
     }
     Ok([
-        quote!(api::one_of(&[#(#names),*], ::std::vec![#(<#types as Data>::schema()),*])),
+        quote!(api::one_of(&[#(#names),*], ::std::vec![#(<#types as api::Data>::schema()),*])),
         quote!(match self {
-            #(Self::#words => Value::from(#names),)*
-            #(Self::#wrappers(inner) => Data::into_value(inner),)*
+            #(Self::#words => api::Value::from(#names),)*
+            #(Self::#wrappers(inner) => api::Data::into_value(inner),)*
         }),
         quote! {
             #(if value.as_str() == Some(#names) { return Ok(Self::#words); })*
-            #(if let Ok(inner) = <#types as Data>::from_value(value.clone()) {
+            #(if let Ok(inner) = <#types as api::Data>::from_value(value.clone()) {
                 return Ok(Self::#wrappers(inner));
             })*
             Err(api::no_choice(&value, &[#(#names),*]))

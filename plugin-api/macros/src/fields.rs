@@ -1,4 +1,4 @@
-//! Reads a struct's fields and their attributes, for all three derives.
+//! Reads a struct's fields and their attributes, for all of the derives.
 
 use heck::ToKebabCase;
 use proc_macro2::TokenStream;

@@ -24,41 +24,36 @@ pub fn plugin(arguments: TokenStream, item: TokenStream) -> TokenStream {
 
 #[proc_macro_derive(Extension, attributes(flatten, default, required, rename, suffix))]
 pub fn extension(item: TokenStream) -> TokenStream {
-    let item = parse_macro_input!(item as DeriveInput);
-    block::extension(&item)
-        .unwrap_or_else(Error::into_compile_error)
-        .into()
+    derive(item, block::extension)
 }
 
-#[proc_macro_derive(
-    Task,
-    attributes(
-        task,
-        default,
-        required,
-        rename,
-        internal,
-        tool,
-        destroys,
-        sources,
-        alternative,
-        filtered,
-        option,
-        relocatable,
-        exclusive
-    )
-)]
-pub fn task(item: TokenStream) -> TokenStream {
-    let item = parse_macro_input!(item as DeriveInput);
-    block::task(&item)
-        .unwrap_or_else(Error::into_compile_error)
-        .into()
+/// Defines a derive whose fields take the attributes of a task's.
+macro_rules! with_task_fields {
+    ($derive:ident, $function:ident $(, $own:ident)?) => {
+        #[proc_macro_derive($derive, attributes(
+            flatten, default, required, rename, internal, tool, destroys, sources, alternative,
+            filtered, option, relocatable, exclusive $(, $own)?
+        ))]
+        pub fn $function(item: TokenStream) -> TokenStream {
+            derive(item, block::$function)
+        }
+    };
 }
+
+with_task_fields!(Task, task, task);
+with_task_fields!(FieldGroup, field_group);
 
 #[proc_macro_derive(Data, attributes(default, rename))]
 pub fn data(item: TokenStream) -> TokenStream {
+    derive(item, data::expand)
+}
+
+fn derive(
+    item: TokenStream,
+    expand: fn(&DeriveInput) -> syn::Result<proc_macro2::TokenStream>,
+) -> TokenStream {
     let item = parse_macro_input!(item as DeriveInput);
-    data::expand(&item)
+    expand(&item)
         .unwrap_or_else(Error::into_compile_error)
         .into()
 }

@@ -5,6 +5,7 @@ use std::fmt::Write;
 
 use proc_macro2::{Literal, Span, TokenStream};
 use quote::{format_ident, quote};
+use syn::ext::IdentExt;
 use syn::parse::Parser;
 use syn::{Error, ItemFn, LitStr, Result};
 
@@ -73,13 +74,12 @@ pub fn expand(arguments: TokenStream, function: &ItemFn) -> Result<TokenStream> 
     let length = descriptor.len() + 1;
 
     let apply = &function.sig.ident;
-    let linked = format_ident!("{}", apply.to_string().to_uppercase());
-    let linked_doc = format!("The plugin `{}`, for a host that links it in.", id.value());
+    let linked = format_ident!("{}", apply.unraw().to_string().to_uppercase());
     Ok(quote! {
         #function
 
-        #[doc = #linked_doc]
-        pub static #linked: ::tenon_plugin_api::LinkedPlugin = {
+        #[doc(hidden)]
+        pub static #linked: ::tenon_plugin_api::__private::LinkedPlugin = {
             use ::tenon_plugin_api::__private as api;
             struct ThisPlugin;
             impl api::Apply for ThisPlugin {
@@ -90,7 +90,7 @@ pub fn expand(arguments: TokenStream, function: &ItemFn) -> Result<TokenStream> 
             static DESCRIPTOR: [u8; #length] = *#embedded;
             #[unsafe(export_name = #symbol)]
             static HEADER: api::LibHeader = api::header::<ThisPlugin>();
-            ::tenon_plugin_api::LinkedPlugin { descriptor: #descriptor, header: &HEADER }
+            api::LinkedPlugin { descriptor: #descriptor, header: &HEADER }
         };
     })
 }
@@ -99,11 +99,13 @@ pub fn expand(arguments: TokenStream, function: &ItemFn) -> Result<TokenStream> 
 fn entry_symbol(id: &LitStr) -> Result<String> {
     let text = id.value();
     let allowed = |c: char| c.is_ascii_alphanumeric() || c == '-' || c == '_';
-    if !text
-        .split('.')
-        .all(|part| !part.is_empty() && part.chars().all(allowed))
-    {
-        let rule = "a plugin ID is letters, digits, `-` and `_`, in parts joined by dots";
+    let is_part = |part: &str| {
+        part.starts_with(|c: char| c.is_ascii_alphanumeric()) && part.chars().all(allowed)
+    };
+    // The host's rule. It would refuse the whole library.
+    if text.len() > 200 || !text.split('.').all(is_part) {
+        let rule = "a plugin ID is up to 200 letters, digits, `-` and `_`, in parts that dots \
+                    separate and that start with a letter or digit";
         return Err(Error::new_spanned(id, rule));
     }
     let mangled = text

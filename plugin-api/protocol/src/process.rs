@@ -58,9 +58,13 @@ pub struct InputEntry {
     pub change: Option<Change>,
 }
 
+/// What has happened to an input file since the task last ran. Authors see this, so it is frozen.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Change {
+    /// It is new.
     Added,
+    /// Its content differs.
     Modified,
+    /// It is gone.
     Removed,
 }

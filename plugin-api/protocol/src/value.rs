@@ -8,10 +8,15 @@ use serde::{Deserialize, Serialize};
 /// A setting's or parameter's value, whatever its type.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Value {
+    /// `true` or `false`.
     Bool(bool),
+    /// An integer.
     Int(i64),
+    /// A string.
     Text(String),
+    /// A path, which need not be UTF-8.
     Path(#[serde(with = "crate::os")] PathBuf),
+    /// Values in order.
     List(Vec<Value>),
     /// Entries keep the order in which they were written. Keys are unique.
     Map(Vec<(String, Value)>),

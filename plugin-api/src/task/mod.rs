@@ -7,7 +7,7 @@ mod handle;
 use std::any::TypeId;
 
 use anyhow::Result;
-use tenon_plugin_protocol::{Answer, Expr, Owner, Slot, TaskInfo, TypeKey, TypeSpec, Value};
+use tenon_plugin_protocol::{Answer, Expr, Field, Owner, Slot, TaskInfo, TypeKey, TypeSpec, Value};
 
 pub use command::{Command, Exit};
 pub use context::{FileEntry, Location, TaskContext};
@@ -17,13 +17,20 @@ use crate::boundary::{self, TaskCall, TypeEntry};
 use crate::provider::Lazy;
 
 /// A task type: parameters that the host tracks. [Derive it](macro@crate::Task).
-pub trait Task: Action + Default + Clone + Send + Sync + 'static {
+pub trait Task: Action + FieldGroup {
     #[doc(hidden)]
     fn spec() -> TypeSpec;
+}
+
+/// Fields that several task types share. [Derive it](macro@crate::FieldGroup).
+#[diagnostic::on_unimplemented(note = "add `#[derive(FieldGroup)]` to `{Self}`")]
+pub trait FieldGroup: Default + Clone + Send + Sync + 'static {
+    #[doc(hidden)]
+    fn fields() -> Vec<Field>;
     #[doc(hidden)]
     fn from_params(param: &mut dyn FnMut(&str) -> Lazy) -> Self;
     #[doc(hidden)]
-    fn into_params(self) -> Vec<(&'static str, Lazy)>;
+    fn into_params(self, param: &mut dyn FnMut(&str, Lazy));
 }
 
 /// What a task does.
@@ -74,9 +81,11 @@ fn instance<T: Task>(info: &TaskInfo, mut params: Vec<(String, Value)>) -> T {
 
 /// The fields that were given a value.
 pub(crate) fn params<T: Task>(task: T) -> Vec<(String, Expr)> {
-    let set = task
-        .into_params()
-        .into_iter()
-        .filter(|(_, lazy)| lazy.expr != Expr::Missing);
-    set.map(|(key, lazy)| (key.to_owned(), lazy.expr)).collect()
+    let mut set = Vec::new();
+    task.into_params(&mut |key, lazy| {
+        if lazy.expr != Expr::Missing {
+            set.push((key.to_owned(), lazy.expr));
+        }
+    });
+    set
 }

@@ -112,7 +112,7 @@ impl Level {
         }
     }
 
-    /// A [per-variant block](crate::Project::variant_block) at this level.
+    /// A [per-variant block](crate::Project::add_variant_block) at this level.
     pub fn block<E: Extension>(&self, name: &str) -> E {
         extension::bind(self.owner(), name)
     }

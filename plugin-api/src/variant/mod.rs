@@ -104,7 +104,7 @@ impl VariantIdentity {
         self.info.tests
     }
 
-    /// A [per-variant block](Project::variant_block) with its levels merged. A value set here beats
+    /// A [per-variant block](Project::add_variant_block) with its levels merged. A value set here beats
     /// every level, and a convention yields to them.
     pub fn block<E: Extension>(&self, name: &str) -> E {
         extension::bind(Owner::Variant(self.info.id), name)

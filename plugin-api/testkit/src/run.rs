@@ -10,6 +10,7 @@ use crate::OrFail;
 
 /// How a task ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Outcome {
     /// No label: the task ran and succeeded.
     Executed,
@@ -35,6 +36,7 @@ const LABELS: [(&str, Outcome); 5] = [
 
 /// One task of a run.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct TaskResult {
     /// The task's path, such as `:app:jar`.
     pub path: String,

@@ -17,12 +17,12 @@ use tenon_plugin_api::prelude::*;
 /// The task types of project files, and the tasks `assemble`, `check`, `build` and `clean`.
 #[plugin(id = "base", pure)]
 pub fn apply(project: &Project) -> Result<()> {
-    project.task_type::<exec::Exec>("exec")?;
-    project.task_type::<copy::CopyFiles>("copy")?;
-    project.task_type::<copy::SyncFiles>("sync")?;
-    project.task_type::<delete::Delete>("delete")?;
-    project.task_type::<archive::Zip>("zip")?;
-    project.task_type::<write::Write>("write")?;
+    project.add_task_type::<exec::Exec>("exec")?;
+    project.add_task_type::<copy::CopyFiles>("copy")?;
+    project.add_task_type::<copy::SyncFiles>("sync")?;
+    project.add_task_type::<delete::Delete>("delete")?;
+    project.add_task_type::<archive::Zip>("zip")?;
+    project.add_task_type::<write::Write>("write")?;
     project.add_bucket("uses", "Projects whose artifacts this project takes.")?;
 
     let clean = delete::Clean {

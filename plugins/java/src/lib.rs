@@ -24,7 +24,7 @@ use crate::variant::JavaModule;
 #[plugin(id = "java")]
 pub fn apply(project: &Project) -> Result<()> {
     let java = project.extension::<Java>(BLOCK)?;
-    project.variant_block::<JavaVariant>(BLOCK)?;
+    project.add_variant_block::<JavaVariant>(BLOCK)?;
     tenon_jvm::module::declare(project)?;
     project.add_artifact(
         MANIFEST

@@ -29,7 +29,7 @@ impl Action for PrintUrl {
 /// Adds the per-variant block `endpoint`, and `print{Variant}Url`.
 #[plugin(id = "recipes.endpoint")]
 fn apply(project: &Project) -> Result<()> {
-    project.variant_block::<Endpoint>("endpoint")?;
+    project.add_variant_block::<Endpoint>("endpoint")?;
     project.on_variants(|variant| {
         let Endpoint { host, port } = variant.block("endpoint");
         let url = host.zip(&port, |host, port| Ok(format!("https://{host}:{port}")));

@@ -3,6 +3,7 @@
 mod actions;
 mod context;
 mod extensions;
+mod groups;
 mod help;
 mod lifecycle;
 mod listeners;

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use tenon_plugin_protocol::{
-    Answer, Argument, Call, Failure, Reply, SourceLocation, TaskRequest, TypeKey, TypeSpec,
+    Answer, Argument, Call, Failure, Field, Reply, SourceLocation, TaskRequest, Type, TypeKey,
+    TypeSpec,
 };
 
 use super::guest::{Closure, Guest};
@@ -117,9 +118,11 @@ impl Build {
             &Call::Describe { ty },
             Caller::new(Right::Nothing, "describing a type"),
         )? {
-            Answer::Type(spec) => Ok(Arc::clone(
-                guest.types.write().entry(ty).or_insert(Arc::new(spec)),
-            )),
+            Answer::Type(spec) => {
+                check_keys(&spec.name, &spec.fields)?;
+                let mut types = guest.types.write();
+                Ok(Arc::clone(types.entry(ty).or_insert(Arc::new(spec))))
+            }
             _ => Err(guest.misanswered()),
         }
     }
@@ -155,6 +158,20 @@ impl Build {
         }
         error.context(blame + activity)
     }
+}
+
+/// Fails if two fields have one key, which `#[flatten]` and `#[rename]` can bring about.
+fn check_keys(owner: &str, fields: &[Field]) -> Result<()> {
+    for (index, Field { name, ty, .. }) in fields.iter().enumerate() {
+        if fields[..index].iter().any(|earlier| earlier.name == *name) {
+            let message = format!("`{owner}` has two fields with the key `{name}`");
+            return Err(Error::new(message).help("give one of them another with `#[rename]`"));
+        }
+        if let Type::Block(inner) | Type::Container(inner) | Type::Record(inner) = ty {
+            check_keys(name, inner)?;
+        }
+    }
+    Ok(())
 }
 
 impl Guest {

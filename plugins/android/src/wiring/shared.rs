@@ -43,7 +43,7 @@ pub fn declare(
     let android = project.extension::<Android>(BLOCK)?;
     let jvm = project.extension::<JvmSettings>("java")?;
     tenon_jvm::sources::warn_of_unknown(project, &jvm.source_sets)?;
-    project.variant_block::<AndroidVariant>(BLOCK)?;
+    project.add_variant_block::<AndroidVariant>(BLOCK)?;
     project.dsl().enable()?;
     for definition in [
         MANIFEST

@@ -30,7 +30,7 @@ impl Action for AddLine {
 
 fn apply(project: &Project, name: &'static str) -> Result<()> {
     project.add_artifact(TEXT.define("A line from each plugin."))?;
-    project.variant_block::<Settings>(name)?;
+    project.add_variant_block::<Settings>(name)?;
     project.on_variants(move |variant| {
         let line = variant.block::<Settings>(name).line;
         let task = variant.register(

@@ -146,12 +146,12 @@ impl Action for Shred {
 /// The types, and a task `poll` that is out of date while there is a file named `stale`.
 #[plugin(id = "test.tracking")]
 pub fn apply(project: &Project) -> Result<()> {
-    project.task_type::<Shout>("shout")?;
-    project.task_type::<Gather>("gather")?;
-    project.task_type::<Pipe>("pipe")?;
-    project.task_type::<Spin>("spin")?;
-    project.task_type::<Crowd>("crowd")?;
-    project.task_type::<Shred>("shred")?;
+    project.add_task_type::<Shout>("shout")?;
+    project.add_task_type::<Gather>("gather")?;
+    project.add_task_type::<Pipe>("pipe")?;
+    project.add_task_type::<Spin>("spin")?;
+    project.add_task_type::<Crowd>("crowd")?;
+    project.add_task_type::<Shred>("shred")?;
     let poll = Gather {
         list: project.dir().join("list.txt").into(),
         to: project.build_dir().join("polled.txt").into(),
