@@ -8,7 +8,6 @@ use parking_lot::Mutex;
 
 use super::cache::BuildCache;
 use super::history::History;
-use super::interrupt::Interrupt;
 use super::layout::Layout;
 use super::options::Options;
 use super::outputs::remove_all;
@@ -19,6 +18,7 @@ use super::track::Tracker;
 use super::watch::Watcher;
 use crate::error::{Error, Result};
 use crate::events::{Events, TaskId};
+use crate::interrupt::Interrupt;
 use crate::plan::{Plan, PlannedTask};
 
 /// The estimate for a task that has never run, in microseconds. It makes a longer chain go first.

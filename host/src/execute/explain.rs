@@ -6,11 +6,11 @@ use super::assess::{Assessment, assess};
 use super::context::Context;
 use super::engine::Engine;
 use super::history::{History, Status};
-use super::interrupt::Interrupt;
 use super::options::Options;
 use super::steps::as_client;
 use crate::error::Error;
 use crate::events::{Events, Reason, TaskId};
+use crate::interrupt::Interrupt;
 use crate::plan::Plan;
 
 /// What a build would do with one task.

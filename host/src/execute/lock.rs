@@ -7,9 +7,9 @@ use std::io;
 use std::path::Path;
 use std::time::Duration;
 
-use super::interrupt::Interrupt;
 use crate::error::{Error, Result};
 use crate::events::{Event, Events};
+use crate::interrupt::Interrupt;
 
 /// A file in the state folder that stays locked until a killed build's processes have been ended.
 pub const PROCESS_LIST: &str = "processes";

@@ -30,7 +30,8 @@ pub(super) type Hash = [u8; 32];
 /// Starts the name of a file that is still being written.
 pub(super) const UNFINISHED: &str = ".tenon-unfinished-";
 
-const FACTS: &str = "facts";
+/// The number rises when a fact changes its shape, as with a new key of descriptors.
+const FACTS: &str = "facts-1";
 const COPIES: &str = "copies";
 const HASH: &str = "blake3";
 

@@ -1,6 +1,7 @@
 //! Takes a project through its phases, once.
 
 use std::cell::Cell;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use rayon::prelude::*;
@@ -45,9 +46,17 @@ impl Build {
             self.configure(self.workspace.root_of(project).member)?;
         }
         if projects.len() >= WORTH_THREADS {
-            projects
-                .par_iter()
-                .for_each(|&project| drop(self.configure(project)));
+            // A project with crates waits, so that cargo builds those of all projects at once.
+            let must_wait = |&project: &usize| {
+                let has_crates = self.crates_of(project).next().is_some();
+                if !has_crates {
+                    drop(self.configure(project));
+                }
+                has_crates
+            };
+            let waiting: Vec<_> = projects.par_iter().copied().filter(must_wait).collect();
+            self.prepare_crates(&waiting);
+            (waiting.par_iter()).for_each(|&project| drop(self.configure(project)));
         } else {
             self.prepare_crates(projects);
         }
@@ -99,13 +108,20 @@ impl Build {
         let pending = projects
             .iter()
             .filter(|&&project| !self.is_configured(project));
-        let entries = pending
-            .filter_map(|&project| self.file(project).ok())
-            .flat_map(|file| &file.plugins);
-        let crates: Vec<_> = entries.filter_map(|entry| entry.path.clone()).collect();
+        let crates = pending.flat_map(|&project| self.crates_of(project));
+        let crates: Vec<_> = crates.cloned().collect();
         if crates.len() > 1 {
             self.loader().prepare_crates(&crates);
         }
+    }
+
+    /// The paths in a project's `[plugins]`. A fault in its file is reported when it is configured.
+    fn crates_of(&self, project: usize) -> impl Iterator<Item = &PathBuf> {
+        let entries = self
+            .file(project)
+            .into_iter()
+            .flat_map(|file| &file.plugins);
+        entries.filter_map(|entry| entry.path.as_ref())
     }
 
     fn run_phases(&self, project: usize) -> Result<()> {

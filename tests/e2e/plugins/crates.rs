@@ -1,9 +1,11 @@
 //! `{ path = "..." }`: plugins that Tenon builds with cargo.
 
-use std::fs::File;
+use std::fs::{self, File};
+use std::os::unix::fs::PermissionsExt;
+use std::process::Command;
 use std::time::SystemTime;
 
-use tenon_testkit::{Run, TestProject};
+use tenon_testkit::{Run, Tenon, TestProject};
 
 use super::support::*;
 
@@ -82,6 +84,61 @@ fn the_crates_of_one_cargo_workspace_are_built_together() {
 
     project.append("logic/Cargo.toml", "\n[profile.dev]\nopt-level = 1");
     without_cargo(&project).assert_stderr("cargo was not found");
+}
+
+/// A workspace whose every member has a crate of its own, all in one cargo workspace.
+fn members_with_crates(count: usize) -> TestProject {
+    let project = TestProject::with("[workspace]\nmembers = ['apps/*']");
+    project.write("logic/Cargo.toml", "[workspace]\nmembers = ['c*']");
+    for n in 0..count {
+        let entry = format!("[plugins]\n'test.c{n}' = {{ path = '../../logic/c{n}' }}");
+        project.write(format!("apps/a{n}/tenon.toml"), entry);
+        let manifest = format!("[package]\nname = 'c{n}'\n[lib]\ncrate-type = ['cdylib']");
+        project.write(format!("logic/c{n}/Cargo.toml"), manifest);
+        project.write(format!("logic/c{n}/src/lib.rs"), "");
+    }
+    project
+}
+
+/// Prepares a run in which `cargo build` adds its arguments to the file `builds` and runs `script`.
+fn with_stand_in(project: &TestProject, script: &str) -> Tenon {
+    let stand_in = format!(
+        "#!/bin/sh\n[ $1 = build ] || exec \"$REAL_CARGO\" \"$@\"\n\
+         cd \"$PROJECT\"\necho \"$@\" >> builds\n{script}"
+    );
+    let cargo = project.write("cargo", stand_in).path("cargo");
+    fs::set_permissions(&cargo, PermissionsExt::from_mode(0o755)).unwrap();
+    (project.tenon("build").env("CARGO", cargo))
+        .env("REAL_CARGO", env!("CARGO"))
+        .env("PROJECT", project.dir())
+}
+
+#[test]
+fn the_crates_of_many_projects_go_to_one_run_of_cargo() {
+    let project = members_with_crates(9);
+    let run = with_stand_in(&project, "").rejects();
+    run.assert_stderr("cargo built no library for `c0`");
+    let builds = project.read("builds");
+    assert_eq!(builds.lines().count(), 1, "{builds}");
+    assert_eq!(builds.matches(" -p ").count(), 9, "{builds}");
+}
+
+#[test]
+fn a_signal_stops_cargo_and_its_compilers_for_good() {
+    let script = "trap 'wait; exit 1' TERM\n\
+                  (trap ': > stopped; exit' TERM; sleep 60 & : > started; wait) &\n\
+                  wait; : > finished";
+    for signal in ["INT", "TERM"] {
+        let project = members_with_crates(2);
+        let mut build = with_stand_in(&project, script).spawn();
+        build.wait_for_file(project.path("started"));
+        let kill = format!("kill -{signal} {}", build.id());
+        Command::new("sh").args(["-c", &kill]).status().unwrap();
+
+        build.wait().assert_status(130).assert_no_output("error");
+        assert!(project.exists("stopped") && !project.exists("finished"));
+        assert_eq!(project.read("builds").lines().count(), 1);
+    }
 }
 
 #[test]

@@ -31,6 +31,9 @@ fn a_panic_is_an_ordinary_failure_wherever_it_happens() {
         if matches!(place, "provider" | "action") {
             run.assert_failed(":work").assert_stderr(":work");
         }
+        if place == "drop" {
+            run.assert_stderr("in the clean-up after the build");
+        }
         next_build_is_correct(&project);
     }
 }

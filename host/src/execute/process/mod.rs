@@ -7,7 +7,6 @@
 //!   use `posix_spawn`, whose cost does not grow with the host's memory.
 
 mod reaper;
-mod supervise;
 
 use std::ffi::{OsStr, OsString};
 use std::fs::File;
@@ -18,9 +17,9 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::sync::OnceLock;
 
+use crate::supervise::{Outlet, Supervisor};
 use parking_lot::Mutex;
 use reaper::Reaper;
-use supervise::{Outlet, Supervisor};
 use tenon_plugin_protocol::{Exit, Process, Streams};
 use tenon_sandbox::{Access, Sandbox};
 

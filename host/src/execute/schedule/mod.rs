@@ -12,9 +12,9 @@ pub use graph::Start;
 use graph::{Edges, Graph};
 use parking_lot::{Condvar, Mutex};
 
-use super::interrupt::Interrupt;
 use super::options::Options;
 use crate::events::{Outcome, TaskId};
+use crate::interrupt::Interrupt;
 use crate::plan::{Plan, PlannedTask};
 
 /// Plugins' actions run on the workers, and may expect the stack of a main thread.

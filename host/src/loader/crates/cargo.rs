@@ -3,14 +3,18 @@
 use std::env::{self, consts::DLL_SUFFIX};
 use std::ffi::OsString;
 use std::fs;
-use std::io;
+use std::io::{self, IsTerminal};
+use std::os::fd::OwnedFd;
 use std::os::unix::ffi::OsStringExt;
+use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::{Command, Output, Stdio};
 
 use serde::Deserialize;
 
 use crate::error::{Error, Result};
+use crate::interrupt::Interrupt;
+use crate::supervise::{Outlet, Supervisor};
 
 /// Plugin crates are compiled as the host was.
 pub(super) const PROFILE: &str = if cfg!(debug_assertions) {
@@ -145,14 +149,20 @@ impl Cargo {
     }
 }
 
+/// Whether the user has asked the build to stop, after which cargo is not started again.
+pub(super) fn is_interrupted() -> bool {
+    Interrupt::installed().is_some_and(Interrupt::is_raised)
+}
+
 fn run(command: &mut Command, dir: &Path) -> Result<Vec<u8>> {
     tracing::debug!(?command, "running cargo");
     let failed = format!("cannot build the plugin crate in {}", dir.display());
-    let output = command.output().map_err(|cause| match cause.kind() {
+    let output = output_of(command).map_err(|cause| match cause.kind() {
         io::ErrorKind::NotFound => Error::new(format!("{failed}: cargo was not found"))
             .help("install Rust, or put a built library of the plugin into a plugin folder"),
-        _ => Error::new(format!("{failed}: cargo did not start: {cause}")),
+        _ => Error::new(format!("{failed}: cannot run cargo: {cause}")),
     })?;
+    let output = output.ok_or_else(|| Error::new(format!("{failed}: it was interrupted")))?;
     let said = String::from_utf8_lossy(&output.stderr);
     if !output.status.success() {
         return Err(Error::new(failed).note(format!("cargo says:\n{}", said.trim_end())));
@@ -161,6 +171,41 @@ fn run(command: &mut Command, dir: &Path) -> Result<Vec<u8>> {
         tracing::info!("cargo says:\n{}", said.trim_end());
     }
     Ok(output.stdout)
+}
+
+/// Runs a command to its end, or gives nothing if an interrupt comes first.
+fn output_of(command: &mut Command) -> io::Result<Option<Output>> {
+    if is_interrupted() {
+        return Ok(None);
+    }
+    // In a group of its own, cargo is stopped with its compilers. At a terminal it stays in ours,
+    // where Ctrl-C reaches them all and git may ask for a password.
+    let is_leader = Interrupt::installed().is_some() && !io::stdin().is_terminal();
+    if is_leader {
+        command.process_group(0);
+    }
+    let piped = command.stdout(Stdio::piped()).stderr(Stdio::piped());
+    let mut child = piped.spawn()?;
+    let (mut stdout, mut stderr) = (Vec::new(), Vec::new());
+    let mut keep_out = |bytes: &[u8]| stdout.extend_from_slice(bytes);
+    let mut keep_err = |bytes: &[u8]| stderr.extend_from_slice(bytes);
+    let mut outlets: Vec<Outlet<'_>> = Vec::new();
+    if let (Some(out), Some(err)) = (child.stdout.take(), child.stderr.take()) {
+        outlets.push((OwnedFd::from(out).into(), &mut keep_out));
+        outlets.push((OwnedFd::from(err).into(), &mut keep_err));
+    }
+    let supervisor = Supervisor {
+        child,
+        is_leader,
+        input: &[],
+        outlets,
+    };
+    let status = supervisor.wait(&is_interrupted)?;
+    Ok(status.map(|status| Output {
+        status,
+        stdout,
+        stderr,
+    }))
 }
 
 /// The local files that a library was compiled from, which cargo lists beside it as a Make rule.

@@ -15,12 +15,15 @@ use std::time::SystemTime;
 
 use rustc_hash::FxHashMap;
 
-use self::cargo::{Cargo, PROFILE, Package, Workspace};
+use self::cargo::{Cargo, PROFILE, Package, Workspace, is_interrupted};
 use self::record::Record;
 use super::store::{copy_atomically, key, read_record, write_record};
 use crate::error::{Error, Result};
 use crate::events::{Event, Events};
 use crate::suggest::quoted;
+
+/// Ends a record's name. The number is the version of its format.
+const RECORD: &str = ".record-1";
 
 /// The crates that one build uses.
 pub(super) struct Crates {
@@ -110,7 +113,7 @@ impl Crates {
         }
         let started = SystemTime::now();
         let build = self.cargo.build(first, &packages);
-        if build.is_err() && members.len() > 1 {
+        if build.is_err() && members.len() > 1 && !is_interrupted() {
             // Find out whose failure it is: the others may be all that this build needs.
             return members.chunks(1).for_each(|one| self.build(workspace, one));
         }
@@ -128,14 +131,14 @@ impl Crates {
 
     fn keep(&self, dir: &Path, library: &Path, record: &Record) -> io::Result<()> {
         // Should the process die here, no record may describe a library that it was not made for.
-        let record_path = self.kept(dir, ".record");
+        let record_path = self.kept(dir, RECORD);
         let _ = fs::remove_file(&record_path);
         copy_atomically(library, &self.kept(dir, DLL_SUFFIX))?;
         write_record(&record_path, record)
     }
 
     fn record(&self, dir: &Path) -> Option<Record> {
-        read_record(&self.kept(dir, ".record"))
+        read_record(&self.kept(dir, RECORD))
     }
 
     fn kept(&self, dir: &Path, suffix: &str) -> PathBuf {

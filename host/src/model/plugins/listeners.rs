@@ -39,7 +39,7 @@ impl Build {
 
     /// Has every plugin drop its closures and services, and gives their errors.
     pub fn release(&self) -> Vec<Error> {
-        let caller = Caller::new(Right::Nothing, "dropping its services and closures");
+        let caller = Caller::new(Right::Nothing, "the clean-up after the build");
         self.guests()
             .iter()
             .filter_map(|guest| self.call(guest, &Call::Release, caller).err())
