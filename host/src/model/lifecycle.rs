@@ -259,7 +259,7 @@ impl Build {
         Ok(())
     }
 
-    pub(super) fn call_hook(
+    fn call_hook(
         &self,
         closure: &Closure,
         project: usize,

@@ -78,3 +78,19 @@ fn each_task_reaches_those_that_are_added_later_by_name_or_by_type() {
     assert_eq!(project.read("build/open.txt"), "by convention");
     assert_eq!(project.read("build/given.txt"), "given");
 }
+
+#[test]
+fn a_tasks_block_overrules_a_callback_that_runs_later() {
+    let tasks = "
+        [tasks]
+        strictOff = { command = ['true'] }
+        strictHasty = { command = ['sleep', '60'], enabled = true }
+        strictOwn = { command = ['sleep', '0.1'], enabled = true, timeout = 60, description = 'Naps.' }
+    ";
+    let project = project_with("actions", tasks);
+    let run = project.fails("strictOff strictHasty strictOwn --continue");
+    run.assert_skipped(":strictOff")
+        .assert_failed(":strictHasty")
+        .assert_executed(":strictOwn");
+    project.succeeds("help strictOwn").assert_stdout("Naps.");
+}

@@ -9,6 +9,7 @@ mod lifecycle;
 mod listeners;
 mod providers;
 mod schema;
+mod variants;
 
 use tenon_testkit::{Run, TestProject};
 

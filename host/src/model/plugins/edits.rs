@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use tenon_plugin_protocol::{Argument, Callback, Hook, ProjectEdit, TypeKey};
 
-use super::call::Right;
+use super::call::{Caller, Right};
 use super::guest::Guest;
 use crate::config::CONFIG_KEYS;
 use crate::error::{Error, Result};
@@ -47,7 +47,9 @@ impl Build {
         let dsl = || until(Phase::FinalizeDsl, "change build types and flavors");
         match edit {
             ProjectEdit::ApplyPlugin { id } => self.apply_plugin(project, &id, Some(guest)),
-            ProjectEdit::On { hook, callback } => self.add_hook(guest, project, hook, callback),
+            ProjectEdit::On { hook, callback } => {
+                self.add_hook(guest, right, project, hook, callback)
+            }
             ProjectEdit::AddExtension { name, ty } => {
                 let is_reserved = MODEL_KEYS.contains(&&*name) || CONFIG_KEYS.contains(&&*name);
                 let block = self.block(guest, name, ty, is_reserved)?;
@@ -136,6 +138,7 @@ impl Build {
     fn add_hook(
         &self,
         guest: &Arc<Guest>,
+        right: Right<'_>,
         project: usize,
         hook: Hook,
         callback: Callback,
@@ -176,7 +179,10 @@ impl Build {
         };
         if is_past {
             drop(state);
-            return self.call_hook(&closure, project, name, Argument::None);
+            // It is part of the call that adds it, which may be one variant's.
+            let activity = format!("{name} in project `{}`", self.project_path(project));
+            let caller = Caller::new(right, &activity);
+            return self.invoke(&closure, Argument::None, caller).map(drop);
         }
         state.until(last, &format!("use {name}"))?;
         state.hooks.push((hook, closure));

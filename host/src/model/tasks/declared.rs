@@ -187,7 +187,8 @@ impl Build {
             "type" => {}
             "enabled" => {
                 state.extras().enabled =
-                    Some((bind(node, &Type::Bool, dir)?, Some(node.span.clone())))
+                    Some((bind(node, &Type::Bool, dir)?, Some(node.span.clone())));
+                state.in_block.enabled = true;
             }
             "only-if" => {
                 let conditions = node
@@ -197,10 +198,22 @@ impl Build {
                     .collect::<Result<Vec<_>>>()?;
                 state.extras().conditions.extend(conditions);
             }
-            "group" => state.extras().group = Some(node.as_str()?.to_owned()),
-            "description" => state.extras().description = Some(node.as_str()?.to_owned()),
-            "timeout" => state.extras().timeout = Some(timeout(node)?),
-            "cache" => state.cache = Some(node.as_bool()?),
+            "group" => {
+                state.extras().group = Some(node.as_str()?.to_owned());
+                state.in_block.group = true;
+            }
+            "description" => {
+                state.extras().description = Some(node.as_str()?.to_owned());
+                state.in_block.description = true;
+            }
+            "timeout" => {
+                state.extras().timeout = Some(timeout(node)?);
+                state.in_block.timeout = true;
+            }
+            "cache" => {
+                state.cache = Some(node.as_bool()?);
+                state.in_block.cache = true;
+            }
             _ => {
                 let fields = state.ty.as_ref().map_or(&[][..], |ty| &ty.spec.fields);
                 let field = fields

@@ -96,6 +96,11 @@ impl Build {
         let lazy = |expr| Lazy::Expr(Arc::clone(guest), expr);
         for edit in edits {
             match edit {
+                TaskEdit::Group(_) if state.in_block.group => {}
+                TaskEdit::Description(_) if state.in_block.description => {}
+                TaskEdit::Enabled(_) if state.in_block.enabled => {}
+                TaskEdit::Cache(_) if state.in_block.cache => {}
+                TaskEdit::TimeoutMillis(_) if state.in_block.timeout => {}
                 TaskEdit::Group(group) => state.extras().group = Some(group),
                 TaskEdit::Description(description) => {
                     state.extras().description = Some(description)

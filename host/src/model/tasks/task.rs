@@ -71,9 +71,20 @@ pub(in crate::model) struct TaskState {
     pub params: Vec<(String, Assigned)>,
     pub edges: Vec<Edge>,
     pub cache: Option<bool>,
+    pub in_block: InBlock,
     /// The artifacts that it takes part in making.
     pub writes: Vec<Arc<str>>,
     pub extras: Option<Box<Extras>>,
+}
+
+/// The keys that a task's block sets. A plugin's callback may run later, and still yields to them.
+#[derive(Default)]
+pub(in crate::model) struct InBlock {
+    pub group: bool,
+    pub description: bool,
+    pub enabled: bool,
+    pub timeout: bool,
+    pub cache: bool,
 }
 
 /// What most tasks of a large build do not have.

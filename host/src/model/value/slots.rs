@@ -102,29 +102,13 @@ impl Evaluation<'_> {
             variant: variant.map(|id| id.index),
             task: None,
         };
-        let cells = build.cells(&slot.owner, project, path)?;
-        // One entry of a map is worked out alone, so that it may refer to its neighbours.
+        let mut levels = build.cells(&slot.owner, project, path)?;
+        let own = levels.pop().unwrap_or_default().concat();
         if let (Type::Map(element), [key]) = (&field.ty, below) {
-            return match cells.split_last() {
-                Some((own, levels)) if variant.is_some() && **element == Type::Any => {
-                    match self.entry(own.iter().flatten(), key, element, site)? {
-                        Found::Missing => self.merge_entry(levels, key, site),
-                        found => Ok(found),
-                    }
-                }
-                _ => self.entry(cells.iter().flatten().flatten(), key, element, site),
-            };
+            let entry = MapEntry { key, ty: element };
+            return self.merge_entry(&levels, &own, field, entry, site);
         }
-        let found = match cells.split_last() {
-            Some((own, levels)) if variant.is_some() => {
-                self.merge_levels(levels, &own.concat(), field, site)?
-            }
-            _ => self.property(
-                cells.iter().flatten().flatten().map(Arc::as_ref),
-                field,
-                site,
-            )?,
-        };
+        let found = self.merge_levels(&levels, &own, field, site)?;
         Ok(match found {
             Found::Value(value) if !below.is_empty() => below
                 .iter()
@@ -157,14 +141,64 @@ impl Evaluation<'_> {
         Ok(table)
     }
 
-    fn entry<'c>(
+    /// The entry that [`Evaluation::merge_levels`] would give, worked out alone so that it may refer
+    /// to its neighbours.
+    pub(super) fn merge_entry(
         &mut self,
-        all: impl DoubleEndedIterator<Item = &'c Arc<Assigned>>,
-        key: &str,
-        ty: &Type,
+        levels: &[Vec<Cell>],
+        own: &[Arc<Assigned>],
+        field: &Field,
+        entry: MapEntry<'_>,
         site: Site<'_>,
     ) -> Result<Found> {
-        for assigned in all.rev() {
+        let inherits = own.iter().all(|assigned| assigned.how != Assignment::Set)
+            && levels.iter().flatten().any(|cell| !cell.is_empty());
+        let base = given(own.iter().map(Arc::as_ref)).filter(|_| !inherits);
+        match self.entry(own, base, entry, site)? {
+            Found::Missing if inherits => self.inherited_entry(levels, entry, site),
+            Found::Missing if base.is_none() => {
+                let default = self.default(field, site)?.into_value();
+                Ok(default.and_then(|map| map.get(entry.key).cloned()).into())
+            }
+            found => Ok(found),
+        }
+    }
+
+    /// The highest level's entry. An untyped one merges as a property of its value's type would.
+    fn inherited_entry(
+        &mut self,
+        levels: &[Vec<Cell>],
+        entry: MapEntry<'_>,
+        site: Site<'_>,
+    ) -> Result<Found> {
+        let mut parts = Vec::new();
+        for cell in levels.iter().flatten().rev() {
+            let part = self.entry(cell, given(cell.iter().map(Arc::as_ref)), entry, site)?;
+            let goes_on = match &part {
+                Found::Missing => true,
+                Found::Value(Value::List(_) | Value::Map(_)) => *entry.ty == Type::Any,
+                _ => false,
+            };
+            parts.push(part);
+            if !goes_on {
+                break;
+            }
+        }
+        let lowest_first = parts.into_iter().rev();
+        Ok(lowest_first.fold(Found::Missing, Found::merged_deeply))
+    }
+
+    /// The entry in the last of a cell's additions that has it, or else in `base`.
+    fn entry(
+        &mut self,
+        cell: &[Arc<Assigned>],
+        base: Option<&Assigned>,
+        MapEntry { key, ty }: MapEntry<'_>,
+        site: Site<'_>,
+    ) -> Result<Found> {
+        let latest_first = cell.iter().rev().map(Arc::as_ref);
+        let additions = latest_first.filter(|assigned| assigned.how == Assignment::Add);
+        for assigned in additions.chain(base) {
             let found = match &assigned.lazy {
                 Lazy::Table(entries) => match entries.iter().find(|(known, _)| known == key) {
                     Some((_, lazy)) => self.lazy(lazy, site)?,
@@ -183,24 +217,6 @@ impl Evaluation<'_> {
         Ok(Found::Missing)
     }
 
-    /// An untyped entry of a variant's map, which merges as a property of its value's type would.
-    fn merge_entry(&mut self, levels: &[Vec<Cell>], key: &str, site: Site<'_>) -> Result<Found> {
-        let mut found = Vec::new();
-        for cell in levels.iter().flatten().rev() {
-            let entry = self.entry(cell.iter(), key, &Type::Any, site)?;
-            let goes_on = matches!(
-                entry,
-                Found::Missing | Found::Value(Value::List(_) | Value::Map(_))
-            );
-            found.push(entry);
-            if !goes_on {
-                break;
-            }
-        }
-        let lowest_first = found.into_iter().rev();
-        Ok(lowest_first.fold(Found::Missing, Found::merged_deeply))
-    }
-
     /// The value that was set, else the convention, else the default, and then what was added.
     pub(in crate::model) fn property<'c>(
         &mut self,
@@ -208,9 +224,7 @@ impl Evaluation<'_> {
         field: &Field,
         site: Site<'_>,
     ) -> Result<Found> {
-        let given = Assigned::winner(all.clone(), Assignment::Set)
-            .or_else(|| Assigned::winner(all.clone(), Assignment::Convention));
-        let base = match given {
+        let base = match given(all.clone()) {
             Some(assigned) => self.assigned(assigned, field, site)?,
             None => self.default(field, site)?,
         };
@@ -228,7 +242,7 @@ impl Evaluation<'_> {
 
     /// `levels` has the lowest first. Each is a list of cells, since a build type starts from those
     /// that it is initialised with.
-    fn merge_levels(
+    pub(super) fn merge_levels(
         &mut self,
         levels: &[Vec<Cell>],
         own: &[Arc<Assigned>],
@@ -435,6 +449,19 @@ pub(super) fn locate<'a, 'p>(fields: &'a [Field], path: &'p [String]) -> Result<
         }
         _ => Ok(Place::Property(field, rest)),
     }
+}
+
+/// A key of a map, and the type of that map's values.
+#[derive(Clone, Copy)]
+pub(super) struct MapEntry<'a> {
+    pub key: &'a str,
+    pub ty: &'a Type,
+}
+
+/// What was set, or else the convention.
+fn given<'a>(all: impl Iterator<Item = &'a Assigned> + Clone) -> Option<&'a Assigned> {
+    Assigned::winner(all.clone(), Assignment::Set)
+        .or_else(|| Assigned::winner(all, Assignment::Convention))
 }
 
 fn join_suffixes(parts: Vec<Value>, separator: &str) -> Result<Value> {
