@@ -6,9 +6,9 @@ pub(crate) fn plugins() -> Vec<Bundled> {
     let linked = [
         tenon_android::APPLICATION,
         tenon_android::LIBRARY,
-        tenon_base::APPLY,
-        tenon_java::APPLY,
-        tenon_maven::APPLY,
+        tenon_base::LINKED_APPLY,
+        tenon_java::LINKED_APPLY,
+        tenon_maven::LINKED_APPLY,
     ];
     linked
         .map(|plugin| Bundled {

@@ -14,8 +14,8 @@ use tenon_plugin_protocol::{Answer, Call, decode, encode};
 use crate::Project;
 use crate::boundary::{self, Link, Reported, guard};
 
-/// A plugin as a host links it in. [`#[plugin]`](crate::plugin) makes one, named after its function
-/// in capitals.
+/// A plugin as a host links it in. [`#[plugin]`](crate::plugin) makes one, which for the function
+/// `apply` is named `LINKED_APPLY`.
 #[derive(Clone, Copy)]
 pub struct LinkedPlugin {
     /// The descriptor's text.

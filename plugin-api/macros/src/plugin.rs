@@ -74,7 +74,7 @@ pub fn expand(arguments: TokenStream, function: &ItemFn) -> Result<TokenStream> 
     let length = descriptor.len() + 1;
 
     let apply = &function.sig.ident;
-    let linked = format_ident!("{}", apply.unraw().to_string().to_uppercase());
+    let linked = format_ident!("LINKED_{}", apply.unraw().to_string().to_uppercase());
     Ok(quote! {
         #function
 

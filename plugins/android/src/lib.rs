@@ -20,5 +20,5 @@ mod store;
 mod tasks;
 mod wiring;
 
-pub use wiring::application::APPLY as APPLICATION;
-pub use wiring::library::APPLY as LIBRARY;
+pub use wiring::application::LINKED_APPLY as APPLICATION;
+pub use wiring::library::LINKED_APPLY as LIBRARY;
