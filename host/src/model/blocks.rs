@@ -2,8 +2,7 @@
 
 use tenon_plugin_protocol::{Field, Owner, Slot, Type};
 
-use super::build::{Build, project_ref};
-use super::project::{Block, State};
+use super::state::{Block, Build, State, project_ref};
 use super::value::bind_block;
 use crate::config::{CONFIG_KEYS, Entry, Layer};
 use crate::error::{Error, Result};

@@ -7,11 +7,10 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use tenon_plugin_protocol::{Argument, Call, Hook};
 
-use super::build::{Build, project_ref};
-use super::plugins::{Caller, Closure, Guest, Right};
-use super::project::{Applied, Phase, ProjectDirs};
+use super::call::{Caller, Right};
+use super::state::{Applied, Build, Closure, Guest, Phase, project_ref};
 use super::value::apart_from_reads;
-use crate::config::{Layer, PluginEntry, ProjectFile};
+use crate::config::{Layer, PluginEntry};
 use crate::error::{Error, Result};
 use crate::loader::{PluginRequest, Source};
 
@@ -25,21 +24,6 @@ thread_local! {
 }
 
 impl Build {
-    /// A project's folders.
-    pub fn dirs(&self, project: usize) -> &Arc<ProjectDirs> {
-        &self.projects[project].dirs
-    }
-
-    /// Whether something has needed the project.
-    pub fn is_configured(&self, project: usize) -> bool {
-        self.projects[project].configured.get().is_some()
-    }
-
-    /// Whether the project has been through all of its phases.
-    pub(super) fn is_settled(&self, project: usize) -> bool {
-        self.projects[project].state.lock().phase == Phase::Done
-    }
-
     /// Configures these projects, in parallel, and gives the first one's error.
     pub fn configure_all(&self, projects: &[usize]) -> Result<()> {
         for &project in projects {
@@ -90,17 +74,6 @@ impl Build {
             .configured
             .get_or_init(|| exclusively(project, || self.run_phases(project)))
             .clone()
-    }
-
-    /// What the project's files say, without its blocks.
-    pub(super) fn file(&self, project: usize) -> Result<&ProjectFile> {
-        let entry = &self.projects[project];
-        let file = entry.file.get_or_init(|| {
-            let mut file = self.workspace.load_project(project)?;
-            *entry.layers.lock() = std::mem::take(&mut file.layers);
-            Ok(file)
-        });
-        file.as_ref().map_err(Clone::clone)
     }
 
     /// One cargo run for several crates is much quicker than one for each.
@@ -231,16 +204,6 @@ impl Build {
         reactions.iter().try_for_each(|reaction| {
             self.call_hook(reaction, project, "`with_plugin`", Argument::None)
         })
-    }
-
-    pub(super) fn hooks(&self, project: usize, wanted: impl Fn(&Hook) -> bool) -> Vec<Closure> {
-        let state = self.projects[project].state.lock();
-        state
-            .hooks
-            .iter()
-            .filter(|(hook, _)| wanted(hook))
-            .map(|(_, closure)| closure.clone())
-            .collect()
     }
 
     /// Calls the hooks that `owner`'s plugins added, also those added meanwhile, for `project`.

@@ -3,6 +3,10 @@
 //! Everything is lazy. A project is configured when something in it is needed, a variant gets its
 //! tasks when one of them is, and a task's parameters are worked out when it is planned.
 //!
+//! `state` holds the data and imports none of the other modules, which add methods to `Build` and
+//! `Evaluation`. Those methods call each other in a circle, as laziness demands: reading a value may
+//! configure a project, which calls a plugin, which reads a value.
+//!
 //! Invariants:
 //! - A project's state is never locked while a plugin is called.
 //! - Projects are configured in parallel, so one that is being configured reads nothing of another
@@ -11,21 +15,21 @@
 
 mod artifacts;
 mod blocks;
-mod build;
+mod call;
 mod dependencies;
 mod lifecycle;
 mod plugins;
-mod project;
+mod state;
 mod tasks;
 mod value;
 mod variants;
 mod view;
 
-pub use self::blocks::MODEL_KEYS;
-pub use build::{Build, Stage};
-pub use plugins::{Code, Listeners, Services};
-pub use project::ProjectDirs;
-pub use tasks::{Task, TaskType, Via};
+pub use blocks::MODEL_KEYS;
+pub use call::Services;
+pub use plugins::Listeners;
+pub use state::{Build, Code, ProjectDirs, Stage, Task, TaskType};
+pub use tasks::Via;
 pub use value::{Evaluation, Found, Mode, Producer};
 pub use view::{ArtifactView, BlockView, ProjectSchema, StepView, TaskView, VariantView};
 

@@ -5,12 +5,11 @@ use std::sync::Arc;
 
 use tenon_plugin_protocol::{ArtifactSpec, Field, Owner, Slot, TypeSpec, Value, VariantInfo};
 
-use super::artifacts::{Step, StepKind};
-use super::build::{Build, Stage};
-use super::project::{Block, Phase};
-use super::tasks::{Author, Task, TaskType};
-use super::value::{Evaluation, Found, Mode, Site};
-use super::variants::{VariantId, level_fields};
+use super::state::{
+    Author, Block, Build, Phase, Site, Stage, Step, StepKind, Task, TaskType, VariantId,
+    level_fields,
+};
+use super::value::{Evaluation, Found, Mode};
 use crate::error::{Error, Result};
 use crate::loader::Plugin;
 use crate::suggest::quoted;

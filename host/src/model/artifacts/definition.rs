@@ -6,15 +6,7 @@ use tenon_plugin_protocol::{ArtifactKey, ArtifactKind, ArtifactSpec, Operation};
 
 use crate::config::{Node, Table};
 use crate::error::{Error, Result};
-use crate::model::plugins::Guest;
-use crate::model::project::State;
-
-#[derive(Clone)]
-pub(in crate::model) struct Definition {
-    pub spec: ArtifactSpec,
-    /// The plugins that added it, which may do anything with it.
-    pub owners: Vec<Arc<Guest>>,
-}
+use crate::model::state::{Definition, Guest, State};
 
 impl State {
     pub fn add_artifact(&mut self, spec: ArtifactSpec, owner: Option<&Arc<Guest>>) -> Result<()> {

@@ -3,8 +3,8 @@
 use tenon_plugin_protocol::{ArtifactKey, Scope, Type, Value};
 
 use crate::error::{Error, Result};
-use crate::model::value::{Evaluation, Found, Site, coerce};
-use crate::model::variants::{Progress, VariantId};
+use crate::model::state::{Progress, Site, VariantId};
+use crate::model::value::{Evaluation, Found, coerce};
 
 /// How many artifacts may be made from one another's values, with no task between them.
 const MAX_NESTING: usize = 100;

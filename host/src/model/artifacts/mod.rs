@@ -1,9 +1,6 @@
 //! Artifacts: what they are, the operations on them, and the tasks and paths that follow.
 
-mod chain;
 mod definition;
 mod get;
+mod record;
 mod wiring;
-
-pub(super) use chain::{Chain, Port, Step, StepKind};
-pub(super) use definition::Definition;

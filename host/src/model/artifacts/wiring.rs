@@ -6,12 +6,10 @@ use tenon_plugin_protocol::{
     ArtifactKind, ArtifactSpec, Assignment, EdgeKind, Owner, Role, Slot, Value,
 };
 
-use super::chain::{Chain, Port, Step, StepKind};
 use crate::error::{Error, Result};
-use crate::model::build::Build;
-use crate::model::tasks::{Edge, Target, Task};
-use crate::model::value::{Assigned, Lazy, Rank};
-use crate::model::variants::VariantId;
+use crate::model::state::{
+    Assigned, Build, Chain, Edge, Lazy, Port, Rank, Step, StepKind, Target, Task, VariantId,
+};
 
 impl Build {
     pub(in crate::model) fn wire_artifacts(&self, id: VariantId) -> Result<()> {

@@ -4,31 +4,13 @@ use std::sync::Arc;
 
 use tenon_plugin_protocol::{Argument, Callback, Hook, ProjectEdit, TypeKey};
 
-use super::call::{Caller, Right};
-use super::guest::Guest;
 use crate::config::CONFIG_KEYS;
 use crate::error::{Error, Result};
 use crate::model::blocks::MODEL_KEYS;
-use crate::model::build::Build;
+use crate::model::call::{Caller, Right};
 use crate::model::lifecycle::hook_name;
-use crate::model::project::{Block, Phase};
-use crate::model::tasks::{TaskType, glob_matcher};
-use crate::model::variants::is_level_key;
-
-impl Right<'_> {
-    /// Fails unless the call is one that configures `project`.
-    pub fn over_project(self, project: usize, build: &Build) -> Result<()> {
-        match self {
-            Right::Project(own) | Right::Variant(own, _) if own == project => Ok(()),
-            Right::Project(_) | Right::Variant(..) => {
-                Err(Error::new(format!("project `{}` cannot be changed from another project", build.project_path(project)))
-                    .help("apply the plugin there, or use `before_project` in the root"))
-            }
-            Right::Nothing | Right::Task(_) => Err(Error::new("it is too late to change the project")
-                .help("do it in `apply`, `after_evaluate`, `finalize_dsl`, `before_variants` or `on_variants`")),
-        }
-    }
-}
+use crate::model::state::{Block, Build, Guest, Phase, TaskType, is_level_key};
+use crate::model::tasks::glob_matcher;
 
 impl Build {
     pub(super) fn edit_project(

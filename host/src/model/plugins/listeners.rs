@@ -1,11 +1,12 @@
 //! Tells plugins of the stages after configuration.
 
+use std::sync::atomic::Ordering;
+
 use tenon_plugin_protocol::{Argument, BuildResult, Call, Hook, TaskInfo, TaskResult};
 
-use super::call::{Caller, Right, Services};
-use super::guest::Closure;
 use crate::error::{Error, Result};
-use crate::model::build::Build;
+use crate::model::call::{Caller, Right, Services};
+use crate::model::state::{Build, Closure};
 
 /// The listeners of every configured project, in project order.
 pub struct Listeners<'a> {
@@ -46,7 +47,17 @@ impl Build {
             .collect()
     }
 
-    pub(in crate::model) fn has_listeners(&self) -> bool {
+    /// Whether leaving out the configuration so far would change nothing that the user sees.
+    pub fn is_pure(&self) -> bool {
+        !self.has_spoken.load(Ordering::Relaxed)
+            && self
+                .guests()
+                .iter()
+                .all(|guest| guest.plugin.descriptor().is_pure)
+            && !self.has_listeners()
+    }
+
+    fn has_listeners(&self) -> bool {
         let listens = |hook: &Hook| {
             matches!(
                 hook,

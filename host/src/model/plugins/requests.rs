@@ -5,16 +5,15 @@ use std::sync::atomic::Ordering;
 
 use tenon_plugin_protocol::{LogLevel, ProjectInfo, Reply, Request, SourceLocation, Value};
 
-use super::call::{Caller, Right};
-use super::guest::Guest;
 use crate::error::{Error, Result};
 use crate::events::Event;
-use crate::model::build::{Build, project_ref};
-use crate::model::value::{Assigned, Evaluation, Lazy, Mode, Rank};
+use crate::model::call::{Caller, Right};
+use crate::model::state::{Assigned, Build, Guest, Lazy, Rank, project_ref};
+use crate::model::value::{Evaluation, Mode};
 use crate::secrets;
 
 impl Build {
-    pub(super) fn answer(
+    pub(in crate::model) fn answer(
         &self,
         guest: &Arc<Guest>,
         caller: Caller<'_>,

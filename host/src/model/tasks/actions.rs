@@ -4,10 +4,9 @@ use std::sync::Arc;
 
 use tenon_plugin_protocol::{Answer, Argument, Call, Process, Value};
 
-use super::task::{Task, TaskType};
 use crate::error::Result;
-use crate::model::build::Build;
-use crate::model::plugins::{Caller, Closure, Code, Services};
+use crate::model::call::{Caller, Services};
+use crate::model::state::{Build, Closure, Code, Task, TaskType};
 
 impl Task {
     /// The plugins behind its actions. A task that only groups others has none.

@@ -7,16 +7,10 @@ use tenon_plugin_protocol::{Type, Value};
 use crate::config::template::Template;
 use crate::config::{Node, NodeValue};
 use crate::error::Result;
-use crate::model::value::{Evaluation, Found, Lazy, Site, as_text, bind, coerce};
+use crate::model::state::{Condition, Lazy, Site};
+use crate::model::value::{Evaluation, Found, as_text, bind, coerce};
 
 const FALSE_WORDS: [&str; 5] = ["", "false", "no", "off", "0"];
-
-pub(in crate::model) enum Condition {
-    Holds(Lazy),
-    Equal(Lazy, Lazy),
-    Exists(Lazy),
-    Not(Box<Condition>),
-}
 
 impl Condition {
     /// Operators are found before references are filled in, so a value cannot bring its own.

@@ -7,14 +7,13 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 use tenon_plugin_protocol::{Assignment, EdgeKind, Field, Role, Type, Value};
 
-use super::condition::Condition;
-use super::task::{Author, Edge, Target, Task, TaskState, TaskType};
 use crate::config::{Entry, Layer, Node, NodeValue, Table};
 use crate::error::{Error, Result};
-use crate::model::artifacts::{Port, Step, StepKind};
-use crate::model::build::Build;
-use crate::model::value::{Assigned, Lazy, Rank, bind, unknown_key};
-use crate::model::variants::VariantId;
+use crate::model::state::{
+    Assigned, Author, Build, Condition, Edge, Lazy, Port, Rank, Step, StepKind, Target, Task,
+    TaskState, TaskType, VariantId,
+};
+use crate::model::value::{bind, unknown_key};
 
 pub(super) const PLACEHOLDER: &str = "{Variant}";
 /// The type of a task that has a `command` or a `script`.

@@ -6,9 +6,8 @@ use tenon_plugin_protocol::EdgeKind;
 
 use super::declared::PLACEHOLDER;
 use super::lookup::glob_matcher;
-use super::task::{Target, Task};
 use crate::error::Result;
-use crate::model::build::Build;
+use crate::model::state::{Build, Target, Task, VariantId};
 use crate::model::value::{Evaluation, Mode};
 use crate::source::Span;
 
@@ -123,7 +122,7 @@ impl Build {
         }
         self.configure(project)?;
         let is_plain = self.projects[task.project].state.lock().is_plain();
-        let variants = match variant.map(|index| crate::model::variants::VariantId {
+        let variants = match variant.map(|index| VariantId {
             project: task.project,
             index,
         }) {

@@ -5,9 +5,8 @@ use std::sync::Arc;
 use globset::{Glob, GlobMatcher};
 use tenon_plugin_protocol::TaskRef;
 
-use super::task::Task;
 use crate::error::{Error, Result};
-use crate::model::build::Build;
+use crate::model::state::{Build, Task};
 
 /// Compiles a glob over names.
 pub(crate) fn glob_matcher(glob: &str) -> Result<GlobMatcher> {

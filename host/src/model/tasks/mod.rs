@@ -7,11 +7,9 @@ mod edges;
 mod lookup;
 mod options;
 mod params;
+mod prepare;
 mod register;
-mod task;
 
 pub use edges::Via;
-pub use task::{Task, TaskType};
 
 pub(crate) use lookup::glob_matcher;
-pub(super) use task::{Author, Edge, Target};

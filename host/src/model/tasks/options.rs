@@ -4,10 +4,9 @@ use std::sync::Arc;
 
 use tenon_plugin_protocol::{Assignment, Field, Type, Value};
 
-use super::task::Task;
 use crate::error::{Error, Result};
-use crate::model::build::Build;
-use crate::model::value::{Assigned, Lazy, Rank, coerce};
+use crate::model::state::{Assigned, Build, Lazy, Rank, Task};
+use crate::model::value::coerce;
 
 impl Build {
     /// Sets an option's field from the words given for it. A switch has none.

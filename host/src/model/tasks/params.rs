@@ -4,9 +4,8 @@ use std::sync::atomic::Ordering;
 
 use tenon_plugin_protocol::{Type, Value};
 
-use super::task::{Task, TaskState};
 use crate::error::{Error, Result};
-use crate::model::build::Build;
+use crate::model::state::{Build, Task, TaskState};
 use crate::model::value::{Evaluation, Found, Mode, check_glob, coerce};
 
 impl Evaluation<'_> {

@@ -1,23 +1,17 @@
-//! Plugins' calls that register and configure tasks, and the lazy part of that configuration.
+//! Plugins' calls that register and configure tasks.
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::time::Duration;
 
-use tenon_plugin_protocol::{
-    Answer, Argument, Assignment, Expr, Hook, NewTask, TaskEdit, TaskInfo, TaskRef, TaskTarget,
-    Value,
-};
+use tenon_plugin_protocol::{Assignment, Expr, NewTask, TaskEdit, TaskRef, TaskTarget, Value};
 
-use super::condition::Condition;
-use super::lookup::glob_matcher;
-use super::task::{Author, Edge, Readiness, Target, Task, TaskState, TaskType};
 use crate::error::{Error, Result};
-use crate::model::build::{Build, Stage};
-use crate::model::plugins::{Caller, Closure, Guest, Right};
-use crate::model::project::Phase;
-use crate::model::value::{Assigned, Lazy, Rank, apart_from_reads};
-use crate::model::variants::{Progress, VariantId};
+use crate::model::call::Right;
+use crate::model::state::{
+    Assigned, Author, Build, Condition, Edge, Guest, Lazy, Phase, Rank, Readiness, Stage, Target,
+    Task, TaskState, TaskType, VariantId,
+};
 
 impl Build {
     pub(in crate::model) fn register_task(
@@ -186,124 +180,6 @@ impl Build {
         Ok(found)
     }
 
-    /// Runs a task's lazy configuration and seals it. While its project or variant is still being
-    /// configured, this only fetches its parameters.
-    pub fn prepare(&self, task: &Arc<Task>) -> Result<()> {
-        let (variant, is_group) = {
-            let state = task.state.read_recursive();
-            match &state.readiness {
-                Readiness::Sealed(result) => return result.clone(),
-                Readiness::Preparing => return Ok(()),
-                Readiness::Open => (state.variant, state.ty.is_none()),
-            }
-        };
-        if self.stage() > Stage::Planning {
-            return Err(
-                Error::new(format!("task `{}` is not part of this build", task.path))
-                    .help("give its provider to the task that needs it, as a value or an input"),
-            );
-        }
-        let is_open = |index| {
-            self.with_variant(
-                VariantId {
-                    project: task.project,
-                    index,
-                },
-                |one, _| matches!(one.progress, Progress::Realizing),
-            )
-        };
-        if !self.is_settled(task.project) || variant.is_some_and(is_open) {
-            return self.fetch_params(task);
-        }
-        // Any variant may have something to add to a group.
-        if is_group && variant.is_none() {
-            self.realize_all(task.project)?;
-        }
-        task.state.write().readiness = Readiness::Preparing;
-        let result = apart_from_reads(|| self.configure_lazily(task));
-        task.state.write().readiness = Readiness::Sealed(result.clone());
-        result
-    }
-
-    fn configure_lazily(&self, task: &Task) -> Result<()> {
-        self.fetch_params(task)?;
-        let ty = task.state.read_recursive().ty.clone();
-        let applies = |(hook, closure): &(Hook, Closure)| {
-            let Hook::EachTask { ty: key, pattern } = hook else {
-                return None;
-            };
-            let is_named = pattern == "*"
-                || glob_matcher(pattern).is_ok_and(|glob| glob.is_match(&*task.name));
-            let is_typed =
-                key.is_none_or(|key| ty.as_ref().is_some_and(|ty| ty.is(&closure.guest, key)));
-            (is_named && is_typed).then(|| closure.clone())
-        };
-        let mut pending: Vec<_> = self.projects[task.project]
-            .state
-            .lock()
-            .hooks
-            .iter()
-            .filter_map(applies)
-            .collect();
-        loop {
-            pending.extend(
-                task.state
-                    .write()
-                    .extras
-                    .iter_mut()
-                    .flat_map(|extras| extras.configure.drain(..)),
-            );
-            if pending.is_empty() {
-                break;
-            }
-            for closure in pending.drain(..) {
-                self.call_for_task(&closure, task, Argument::Task(self.task_info(task)))?;
-            }
-        }
-        let state = task.state.read_recursive();
-        state.params.iter().try_for_each(|(key, assigned)| {
-            task.field(key)
-                .map(drop)
-                .map_err(|error| error.at(&assigned.span))
-        })
-    }
-
-    fn fetch_params(&self, task: &Task) -> Result<()> {
-        if task
-            .state
-            .read_recursive()
-            .extras
-            .as_ref()
-            .is_none_or(|extras| extras.lazy_params.is_none())
-        {
-            return Ok(());
-        }
-        let Some(closure) = task.state.write().extras().lazy_params.take() else {
-            return Ok(());
-        };
-        let Answer::Params(params) = self.call_for_task(&closure, task, Argument::None)? else {
-            return Err(closure.guest.misanswered());
-        };
-        add_registered(&mut task.state.write(), &closure.guest, params);
-        Ok(())
-    }
-
-    fn call_for_task(&self, closure: &Closure, task: &Task, argument: Argument) -> Result<Answer> {
-        let activity = format!("the configuration of task `{}`", task.path);
-        self.invoke(closure, argument, Caller::new(Right::Task(task), &activity))
-    }
-
-    /// The task, as a plugin is told of it.
-    pub fn task_info(&self, task: &Task) -> TaskInfo {
-        let project_dir = self.dirs(task.project).dir.clone();
-        TaskInfo {
-            id: task.to_ref(),
-            path: task.path.to_string(),
-            project_dir,
-            dependencies: Vec::new(),
-        }
-    }
-
     /// Fails if a plugin has configured a task, from index `first` on, that nothing registers.
     pub(in crate::model) fn check_placeholders(&self, project: usize, first: usize) -> Result<()> {
         let tasks: Vec<_> = self.projects[project]
@@ -361,7 +237,11 @@ impl Task {
     }
 }
 
-fn add_registered(state: &mut TaskState, guest: &Arc<Guest>, params: Vec<(String, Expr)>) {
+pub(super) fn add_registered(
+    state: &mut TaskState,
+    guest: &Arc<Guest>,
+    params: Vec<(String, Expr)>,
+) {
     let assigned = |expr| {
         Assigned::new(
             Assignment::Set,

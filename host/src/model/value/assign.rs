@@ -2,13 +2,10 @@
 
 use tenon_plugin_protocol::{Owner, Slot};
 
-use super::lazy::Assigned;
-use super::slots::locate;
-use super::store::Store;
+use super::locate::locate;
 use crate::error::{Error, Result};
-use crate::model::build::Build;
-use crate::model::plugins::Right;
-use crate::model::project::Phase;
+use crate::model::call::Right;
+use crate::model::state::{Assigned, Build, Phase, Store};
 use crate::source::Span;
 
 impl Build {

@@ -8,11 +8,10 @@ use std::path::Path;
 use tenon_plugin_protocol::{Assignment, Field, Type, Value};
 
 use super::coerce::{coerce, describe, file_tree_fields};
-use super::lazy::{Assigned, Lazy, Rank};
-use super::store::Store;
 use crate::config::template::Template;
 use crate::config::{Entry, Node, NodeValue, Table};
 use crate::error::{Error, Result};
+use crate::model::state::{Assigned, Lazy, Rank, Store};
 
 /// Stores a block's keys below `path`. Relative paths start at `dir`.
 pub(in crate::model) fn bind_block(

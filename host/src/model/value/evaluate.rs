@@ -5,12 +5,12 @@ use std::sync::Arc;
 
 use tenon_plugin_protocol::{Answer, Argument, Callback, Expr, TaskRef, Value};
 
-use super::lazy::Lazy;
+use super::coerce::as_text;
+use super::found::Found;
 use crate::config::looks_secret;
 use crate::error::{Error, Result};
-use crate::model::build::Build;
-use crate::model::plugins::{Caller, Guest, Right};
-use crate::model::tasks::Task;
+use crate::model::call::{Caller, Right};
+use crate::model::state::{Build, Guest, Lazy, Site, Task};
 use crate::secrets;
 
 /// Why a value is being worked out, which decides what happens to one that a task has yet to make.
@@ -24,17 +24,6 @@ pub enum Mode {
     Execute,
 }
 
-/// What an evaluation gave.
-#[derive(Clone, Debug, PartialEq)]
-pub enum Found {
-    /// The value.
-    Value(Value),
-    /// It has none.
-    Missing,
-    /// It is known only while tasks execute.
-    Later,
-}
-
 /// A task that a value comes from.
 #[derive(Clone)]
 pub struct Producer {
@@ -42,14 +31,6 @@ pub struct Producer {
     pub task: Arc<Task>,
     /// The artifact whose final value led to it.
     pub artifact: Option<Arc<str>>,
-}
-
-/// What a project file's references are relative to.
-#[derive(Clone, Copy)]
-pub(in crate::model) struct Site<'a> {
-    pub project: usize,
-    pub variant: Option<u32>,
-    pub task: Option<&'a Task>,
 }
 
 /// One traversal, and what it came across.
@@ -66,117 +47,6 @@ pub struct Evaluation<'a> {
     pub(in crate::model) lenient: bool,
     /// How many artifacts are being read, one for another.
     pub(in crate::model) nesting: usize,
-}
-
-impl Found {
-    /// The value, if there is one now.
-    pub fn into_value(self) -> Option<Value> {
-        match self {
-            Found::Value(value) => Some(value),
-            Found::Missing | Found::Later => None,
-        }
-    }
-
-    pub(in crate::model) fn try_map(
-        self,
-        change: impl FnOnce(Value) -> Result<Value>,
-    ) -> Result<Found> {
-        match self {
-            Found::Value(value) => change(value).map(Found::Value),
-            other => Ok(other),
-        }
-    }
-
-    /// This list or map, extended by another. For other values the later one wins.
-    pub(in crate::model) fn merged(self, later: Found) -> Found {
-        match (self, later) {
-            (Found::Later, _) | (_, Found::Later) => Found::Later,
-            (Found::Value(Value::List(mut items)), Found::Value(Value::List(more))) => {
-                items.extend(more);
-                Found::Value(Value::List(items))
-            }
-            (Found::Value(Value::Map(mut entries)), Found::Value(Value::Map(more))) => {
-                for (key, value) in more {
-                    match entries.iter_mut().find(|(known, _)| *known == key) {
-                        Some(entry) => entry.1 = value,
-                        None => entries.push((key, value)),
-                    }
-                }
-                Found::Value(Value::Map(entries))
-            }
-            (earlier, Found::Missing) => earlier,
-            (_, later) => later,
-        }
-    }
-
-    /// As [`Found::merged`], and so are the values of a key that both maps have.
-    pub(super) fn merged_deeply(self, later: Found) -> Found {
-        match (self, later) {
-            (Found::Value(Value::Map(mut entries)), Found::Value(Value::Map(more))) => {
-                for (key, value) in more {
-                    let Some((_, known)) = entries.iter_mut().find(|(known, _)| *known == key)
-                    else {
-                        entries.push((key, value));
-                        continue;
-                    };
-                    if let Found::Value(both) =
-                        Found::Value(known.clone()).merged_deeply(Found::Value(value))
-                    {
-                        *known = both;
-                    }
-                }
-                Found::Value(Value::Map(entries))
-            }
-            (earlier, later) => earlier.merged(later),
-        }
-    }
-
-    /// Joins lists. A missing one is left out, and a single value counts as a list of one.
-    pub(in crate::model) fn concat(parts: impl Iterator<Item = Result<Found>>) -> Result<Found> {
-        let mut all = Found::Value(Value::List(Vec::new()));
-        for part in parts {
-            all = all.merged(match part? {
-                Found::Value(single) if !matches!(single, Value::List(_)) => {
-                    Found::Value(Value::List(vec![single]))
-                }
-                other => other,
-            });
-        }
-        Ok(all)
-    }
-
-    /// Every part's value, unless one has none.
-    pub(in crate::model) fn all(
-        parts: impl Iterator<Item = Result<Found>>,
-        combine: impl FnOnce(Vec<Value>) -> Result<Value>,
-    ) -> Result<Found> {
-        let parts = parts.collect::<Result<Vec<_>>>()?;
-        match [Found::Missing, Found::Later]
-            .into_iter()
-            .find(|lack| parts.contains(lack))
-        {
-            Some(lack) => Ok(lack),
-            None => {
-                combine(parts.into_iter().filter_map(Found::into_value).collect()).map(Found::Value)
-            }
-        }
-    }
-}
-
-impl From<Option<Value>> for Found {
-    fn from(value: Option<Value>) -> Self {
-        value.map_or(Found::Missing, Found::Value)
-    }
-}
-
-impl Site<'_> {
-    pub fn project(project: usize) -> Self {
-        Site {
-            project,
-            variant: None,
-            task: None,
-        }
-    }
 }
 
 impl<'a> Evaluation<'a> {
@@ -226,7 +96,7 @@ impl<'a> Evaluation<'a> {
             }
             Lazy::Folder(path) => self
                 .lazy(path, site)?
-                .try_map(|path| Ok(Value::Text(super::coerce::as_text(path)? + "/"))),
+                .try_map(|path| Ok(Value::Text(as_text(path)? + "/"))),
             Lazy::Fail(error) => Err(error.clone()),
         }
     }

@@ -3,10 +3,11 @@
 use tenon_plugin_protocol::{Owner, Scope, Slot, Value};
 
 use super::coerce::as_text;
-use super::evaluate::{Evaluation, Found, Site};
+use super::evaluate::Evaluation;
+use super::found::Found;
 use crate::config::template::{Part, ProjectKey, Reference, Target, Template};
 use crate::error::{Error, Result};
-use crate::model::variants::VariantId;
+use crate::model::state::{Site, VariantId};
 
 impl Evaluation<'_> {
     /// Text that is exactly one reference has that reference's value, whatever its type.

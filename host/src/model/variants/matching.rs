@@ -2,9 +2,8 @@
 
 use tenon_plugin_protocol::{Level, Owner, Slot, Value};
 
-use super::variant::VariantId;
 use crate::error::{Error, Result};
-use crate::model::build::{Build, project_ref};
+use crate::model::state::{Build, Variant, VariantId, project_ref};
 use crate::model::value::{Evaluation, Mode};
 use crate::suggest::quoted;
 
@@ -79,7 +78,7 @@ impl Build {
             .collect::<Result<Vec<_>>>()
             .map_err(failed)?;
         let state = self.projects[producer].state.lock();
-        let is_picked = |variant: &super::Variant| {
+        let is_picked = |variant: &Variant| {
             variant
                 .flavor_names(&state.dsl)
                 .chain(variant.build_type_name(&state.dsl))
@@ -178,12 +177,5 @@ impl Build {
                 })
             }
         }
-    }
-
-    pub(in crate::model) fn variant_names(&self, project: usize) -> Vec<String> {
-        self.variants_where(project, |_| true)
-            .into_iter()
-            .map(|id| self.variant_name(id))
-            .collect()
     }
 }

@@ -3,16 +3,17 @@
 use std::sync::Arc;
 
 use globset::GlobMatcher;
-use tenon_plugin_protocol::{Argument, Hook, Owner, Selector, VariantEdit, VariantRef};
+use tenon_plugin_protocol::{
+    Argument, Hook, Owner, Selector, Slot, Value, VariantEdit, VariantInfo, VariantRef,
+};
 
-use super::variant::{Progress, VariantId};
 use crate::config::Table;
 use crate::error::{Error, Result};
-use crate::model::build::{Build, Stage};
+use crate::model::call::{Caller, Right};
 use crate::model::lifecycle::exclusively;
-use crate::model::plugins::{Caller, Closure, Guest, Right};
-use crate::model::project::Phase;
+use crate::model::state::{Build, Closure, Guest, Phase, Progress, Stage, VariantId};
 use crate::model::tasks::glob_matcher;
+use crate::model::value::{Evaluation, Found, Mode};
 
 /// A variant callback with its selector.
 struct Selective {
@@ -92,14 +93,6 @@ impl Build {
             .try_for_each(|variant| self.realize(variant))
     }
 
-    pub(in crate::model) fn is_realizing(&self, project: usize) -> bool {
-        let state = self.projects[project].state.lock();
-        state
-            .variants
-            .iter()
-            .any(|variant| matches!(variant.progress, Progress::Realizing))
-    }
-
     pub(in crate::model) fn edit_variant(
         &self,
         guest: &Arc<Guest>,
@@ -129,6 +122,19 @@ impl Build {
                 .map(|()| self.with_variant(id, |variant, _| variant.tests = on)),
             VariantEdit::Artifact(key, edit) => self.edit_artifact(guest, id, &key, edit),
         }
+    }
+
+    pub(in crate::model) fn full_variant_info(&self, id: VariantId) -> Result<VariantInfo> {
+        let slot = Slot {
+            owner: Owner::Variant(id.to_ref()),
+            path: vec!["debuggable".to_owned()],
+        };
+        let debuggable =
+            Evaluation::new(self, Mode::Asked).slot(&slot)? == Found::Value(Value::Bool(true));
+        Ok(VariantInfo {
+            debuggable,
+            ..self.variant_info(id)
+        })
     }
 
     fn variant_callbacks(

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use tenon_plugin_protocol::{Assignment, Expr, Slot, TaskRef, Value};
 
+use super::guest::Guest;
 use crate::config::template::Template;
 use crate::error::Error;
-use crate::model::plugins::Guest;
 use crate::source::Span;
 
 #[derive(Clone)]

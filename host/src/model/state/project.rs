@@ -6,14 +6,15 @@ use std::sync::{Arc, OnceLock};
 use indexmap::IndexMap;
 use parking_lot::Mutex;
 use rustc_hash::FxBuildHasher;
-use tenon_plugin_protocol::{Hook, TypeSpec};
+use tenon_plugin_protocol::{Hook, Level, Owner, TypeSpec};
 
-use super::artifacts::Definition;
+use super::artifact::Definition;
 use super::dependencies::Dependencies;
-use super::plugins::{Closure, Guest};
-use super::tasks::{Task, TaskType};
-use super::value::Store;
-use super::variants::{Dsl, Variant};
+use super::dsl::Dsl;
+use super::guest::{Closure, Guest};
+use super::store::Store;
+use super::task::{Task, TaskType};
+use super::variant::Variant;
 use crate::config::{Layer, PluginEntry, ProjectFile, Table, Workspace};
 use crate::error::{Error, Result};
 use crate::source::Span;
@@ -29,7 +30,7 @@ pub struct ProjectDirs {
     pub root_dir: PathBuf,
 }
 
-pub(super) struct Project {
+pub(in crate::model) struct Project {
     pub dirs: Arc<ProjectDirs>,
     pub file: OnceLock<Result<ProjectFile>>,
     /// The file's blocks, until they are bound. A large build would not want to keep them all.
@@ -40,7 +41,7 @@ pub(super) struct Project {
 
 /// The phases of a project's configuration, in order.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Phase {
+pub(in crate::model) enum Phase {
     #[default]
     Apply,
     AfterEvaluate,
@@ -51,7 +52,7 @@ pub(super) enum Phase {
 }
 
 #[derive(Default)]
-pub(super) struct State {
+pub(in crate::model) struct State {
     pub phase: Phase,
     /// What `[plugins]` asks for.
     pub requested: Vec<PluginEntry>,
@@ -71,7 +72,7 @@ pub(super) struct State {
     pub templates: Vec<Arc<Table>>,
 }
 
-pub(super) struct Applied {
+pub(in crate::model) struct Applied {
     pub guest: Arc<Guest>,
     /// Whether its `apply` has returned.
     pub finished: bool,
@@ -79,7 +80,7 @@ pub(super) struct Applied {
 
 /// An extension, or a block that each variant level may hold.
 #[derive(Clone)]
-pub(super) struct Block {
+pub(in crate::model) struct Block {
     pub name: String,
     pub spec: Arc<TypeSpec>,
     pub owner: Arc<Guest>,
@@ -105,6 +106,42 @@ impl Project {
 }
 
 impl State {
+    /// The stores behind an owner's properties: a group for each level, lowest first, the owner last.
+    pub fn stores(&self, owner: &Owner) -> Result<Vec<Vec<&Store>>> {
+        let dsl = &self.dsl;
+        Ok(match owner {
+            Owner::Project(_) => vec![vec![&self.store]],
+            Owner::Level(_, level) => vec![dsl.stores(level)],
+            Owner::Variant(variant) => {
+                let variant = self
+                    .variants
+                    .get(variant.index as usize)
+                    .ok_or_else(no_such_variant)?;
+                let flavors = variant
+                    .flavor_names(dsl)
+                    .rev()
+                    .map(|name| Level::Flavor(name.to_owned()));
+                let build_type = variant
+                    .build_type_name(dsl)
+                    .map(|name| Level::BuildType(name.to_owned()));
+                let levels = [Level::Defaults]
+                    .into_iter()
+                    .chain(flavors)
+                    .chain(build_type);
+                levels
+                    .map(|level| dsl.stores(&level))
+                    .chain([vec![&variant.store]])
+                    .collect()
+            }
+            Owner::Task(_) => return Err(Error::new("a task has no blocks")),
+        })
+    }
+
+    /// Whether `main` is the only variant.
+    pub fn is_plain(&self) -> bool {
+        self.dsl.build_types.is_empty()
+    }
+
     pub fn has_plugin(&self, id: &str) -> bool {
         self.plugins.iter().any(|applied| applied.guest.id() == id)
     }
@@ -138,4 +175,8 @@ impl Phase {
             Phase::OnVariants | Phase::Done => "`on_variants`",
         }
     }
+}
+
+pub(in crate::model) fn no_such_variant() -> Error {
+    Error::new("there is no such variant")
 }

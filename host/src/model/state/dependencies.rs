@@ -1,15 +1,13 @@
 //! A project's buckets, and the entries as they were written.
 
-use std::path::Path;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
-use tenon_plugin_protocol::{Type, Value};
+use tenon_plugin_protocol::Value;
 
-use crate::config::Table;
+use super::lazy::Lazy;
 use crate::error::{Error, Result};
 use crate::loader::Plugin;
-use crate::model::value::{Lazy, bind};
 use crate::source::Span;
 
 #[derive(Default)]
@@ -18,18 +16,18 @@ pub(in crate::model) struct Dependencies {
     pub buckets: Vec<(String, String)>,
     /// Each plugin that added a bucket, with that bucket's index.
     pub bucket_owners: Vec<(Arc<Plugin>, usize)>,
-    pub(super) entries: Vec<Entry>,
+    pub(in crate::model) entries: Vec<Entry>,
     /// Each key that was written, also one with an empty list.
-    pub(super) keys: Vec<(String, Option<Span>)>,
+    pub(in crate::model) keys: Vec<(String, Option<Span>)>,
     /// What each key means: its bucket, and the source set that it is limited to.
-    pub(super) meanings: FxHashMap<String, (String, Option<String>)>,
+    pub(in crate::model) meanings: FxHashMap<String, (String, Option<String>)>,
 }
 
 #[derive(Clone)]
-pub(super) struct Entry {
-    pub(super) key: String,
-    pub(super) notation: Lazy,
-    pub(super) span: Option<Span>,
+pub(in crate::model) struct Entry {
+    pub(in crate::model) key: String,
+    pub(in crate::model) notation: Lazy,
+    pub(in crate::model) span: Option<Span>,
 }
 
 impl Dependencies {
@@ -61,23 +59,6 @@ impl Dependencies {
             .get_mut(index)
             .ok_or_else(|| Error::new(format!("there is no dependency at index {index}")))?;
         entry.notation = Lazy::Checked(notation);
-        Ok(())
-    }
-
-    pub fn bind(&mut self, table: &Table, dir: &Path) -> Result<()> {
-        let notation = Type::OneOf(vec![Type::Text, Type::Map(Box::new(Type::Any))]);
-        for entry in table {
-            self.keys
-                .push((entry.key.to_string(), Some(entry.key_span.clone())));
-            for item in entry.node.items() {
-                let notation = bind(item, &notation, dir)?;
-                self.entries.push(Entry {
-                    key: entry.key.to_string(),
-                    notation,
-                    span: Some(item.span.clone()),
-                });
-            }
-        }
         Ok(())
     }
 }

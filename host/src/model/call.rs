@@ -7,10 +7,8 @@ use tenon_plugin_protocol::{
     TypeSpec,
 };
 
-use super::guest::{Closure, Guest};
+use super::state::{Build, Closure, Guest, Task};
 use crate::error::{Error, Result};
-use crate::model::build::Build;
-use crate::model::tasks::Task;
 
 /// What a running task gets from `execute`. Any of the plugin's threads may call it.
 pub trait Services: Sync {
@@ -31,6 +29,21 @@ pub(in crate::model) enum Right<'a> {
     Project(usize),
     Variant(usize, u32),
     Task(&'a Task),
+}
+
+impl Right<'_> {
+    /// Fails unless the call is one that configures `project`.
+    pub fn over_project(self, project: usize, build: &Build) -> Result<()> {
+        match self {
+            Right::Project(own) | Right::Variant(own, _) if own == project => Ok(()),
+            Right::Project(_) | Right::Variant(..) => {
+                Err(Error::new(format!("project `{}` cannot be changed from another project", build.project_path(project)))
+                    .help("apply the plugin there, or use `before_project` in the root"))
+            }
+            Right::Nothing | Right::Task(_) => Err(Error::new("it is too late to change the project")
+                .help("do it in `apply`, `after_evaluate`, `finalize_dsl`, `before_variants` or `on_variants`")),
+        }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -172,13 +185,4 @@ fn check_keys(owner: &str, fields: &[Field]) -> Result<()> {
         }
     }
     Ok(())
-}
-
-impl Guest {
-    pub fn misanswered(&self) -> Error {
-        Error::new(format!(
-            "plugin `{}` gave an answer that does not fit the call",
-            self.id()
-        ))
-    }
 }

@@ -7,7 +7,7 @@ use parking_lot::{Mutex, ReentrantMutex, RwLock};
 use rustc_hash::FxHashMap;
 use tenon_plugin_protocol::{Answer, Argument, Callback, TypeKey, TypeSpec};
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::loader::Plugin;
 
 /// A plugin whose code takes part in a task.
@@ -69,6 +69,13 @@ impl Guest {
             }))
         });
         code.clone()
+    }
+
+    pub fn misanswered(&self) -> Error {
+        Error::new(format!(
+            "plugin `{}` gave an answer that does not fit the call",
+            self.id()
+        ))
     }
 
     /// Calls a provider's closure once for each argument, so that all tasks see one value.

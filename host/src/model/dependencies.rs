@@ -1,13 +1,14 @@
-//! Which entries hold for a variant, and the projects that they lead to.
+//! The `[dependencies]` block: which entries hold for a variant, and the projects that they lead to.
+
+use std::path::Path;
 
 use rustc_hash::FxHashSet;
-use tenon_plugin_protocol::{Scope, Value};
+use tenon_plugin_protocol::{Scope, Type, Value};
 
-use super::block::{Dependencies, Entry};
+use super::state::{Build, Dependencies, Entry, Lazy, Site, VariantId};
+use super::value::{Evaluation, Mode, bind};
+use crate::config::Table;
 use crate::error::{Error, Result};
-use crate::model::build::Build;
-use crate::model::value::{Evaluation, Lazy, Mode, Site};
-use crate::model::variants::VariantId;
 use crate::source::Span;
 
 /// An entry that holds for one variant.
@@ -25,6 +26,25 @@ fn qualifier<'a>(key: &'a str, bucket: &str) -> Option<&'a str> {
         let (head, tail) = bucket.split_once('-')?;
         before(key.strip_prefix(head)?.strip_prefix('-')?, tail)
     })
+}
+
+impl Dependencies {
+    pub fn bind(&mut self, table: &Table, dir: &Path) -> Result<()> {
+        let notation = Type::OneOf(vec![Type::Text, Type::Map(Box::new(Type::Any))]);
+        for entry in table {
+            self.keys
+                .push((entry.key.to_string(), Some(entry.key_span.clone())));
+            for item in entry.node.items() {
+                let notation = bind(item, &notation, dir)?;
+                self.entries.push(Entry {
+                    key: entry.key.to_string(),
+                    notation,
+                    span: Some(item.span.clone()),
+                });
+            }
+        }
+        Ok(())
+    }
 }
 
 impl Build {

@@ -5,61 +5,8 @@ use std::sync::Arc;
 use tenon_plugin_protocol::{ArtifactEdit, ArtifactKey, Expr, Operation, Owner, Slot};
 
 use crate::error::{Error, Result};
-use crate::model::build::Build;
-use crate::model::plugins::{Guest, Right};
-use crate::model::tasks::Task;
-use crate::model::value::Lazy;
-use crate::model::variants::VariantId;
-use crate::source::Span;
-
-pub(in crate::model) struct Chain {
-    pub name: Arc<str>,
-    pub steps: Vec<Step>,
-    pub listeners: Vec<Port>,
-    pub location: Option<Lazy>,
-    /// The final value, once the chain is wired and if anything produces it.
-    pub value: Option<Arc<Lazy>>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::model) enum StepKind {
-    Provide,
-    Create,
-    Append,
-    Transform,
-}
-
-/// A task's field, or the `${input}` or `${output}` of a declared task.
-#[derive(Clone)]
-pub(in crate::model) struct Port {
-    pub task: Arc<Task>,
-    pub field: Option<String>,
-}
-
-#[derive(Clone)]
-pub(in crate::model) struct Step {
-    pub kind: StepKind,
-    pub input: Option<Port>,
-    /// Where the host has a task write. A step has either this or `given`.
-    pub output: Option<Port>,
-    pub given: Option<Lazy>,
-    /// Whether a later `create` has replaced it.
-    pub dropped: bool,
-    pub span: Option<Span>,
-}
-
-impl Step {
-    pub fn new(kind: StepKind) -> Self {
-        Step {
-            kind,
-            input: None,
-            output: None,
-            given: None,
-            dropped: false,
-            span: None,
-        }
-    }
-}
+use crate::model::call::Right;
+use crate::model::state::{Build, Chain, Guest, Lazy, Port, Step, StepKind, VariantId};
 
 impl Build {
     pub(in crate::model) fn edit_artifact(

@@ -7,12 +7,11 @@ use std::time::Duration;
 use parking_lot::RwLock;
 use tenon_plugin_protocol::{Assignment, EdgeKind, Expr, Role, Slot, TaskRef, TypeKey, TypeSpec};
 
-use super::condition::Condition;
+use super::guest::{Closure, Guest};
+use super::ids::project_ref;
+use super::lazy::{Assigned, Lazy};
 use crate::error::{Error, Result};
 use crate::events::TaskId;
-use crate::model::build::project_ref;
-use crate::model::plugins::{Closure, Guest};
-use crate::model::value::{Assigned, Lazy, Site};
 use crate::source::Span;
 
 const UNPLANNED: u32 = u32::MAX;
@@ -28,7 +27,7 @@ pub struct Task {
     /// Read with `read_recursive`, since one parameter may lead to another.
     pub(in crate::model) state: RwLock<TaskState>,
     /// Set by a `graph_ready` listener, whatever the state says.
-    pub(super) vetoed: AtomicBool,
+    pub(in crate::model) vetoed: AtomicBool,
     had_its_turn: AtomicBool,
     planned: AtomicU32,
 }
@@ -124,6 +123,31 @@ pub(in crate::model) enum Target {
     Producers(Box<Lazy>),
 }
 
+pub(in crate::model) enum Condition {
+    Holds(Lazy),
+    Equal(Lazy, Lazy),
+    Exists(Lazy),
+    Not(Box<Condition>),
+}
+
+/// What a project file's references are relative to.
+#[derive(Clone, Copy)]
+pub(in crate::model) struct Site<'a> {
+    pub project: usize,
+    pub variant: Option<u32>,
+    pub task: Option<&'a Task>,
+}
+
+impl Site<'_> {
+    pub fn project(project: usize) -> Self {
+        Site {
+            project,
+            variant: None,
+            task: None,
+        }
+    }
+}
+
 impl TaskState {
     pub fn extras(&mut self) -> &mut Extras {
         self.extras.get_or_insert_default()
@@ -161,7 +185,7 @@ impl TaskType {
 }
 
 impl Task {
-    pub(super) fn new(project: usize, project_path: &str, name: &str) -> Self {
+    pub(in crate::model) fn new(project: usize, project_path: &str, name: &str) -> Self {
         Task {
             project,
             name: name.into(),
