@@ -3,7 +3,7 @@
 use tenon_testkit::TestProject;
 
 /// `text` in each form that must mean the same.
-fn forms(text: &str) -> Vec<Vec<u8>> {
+pub fn forms(text: &str) -> Vec<Vec<u8>> {
     let windows = text.replace('\n', "\r\n");
     let marked = format!("\u{feff}{windows}");
     vec![

@@ -6,10 +6,14 @@ use crate::java::{entries, output_of, share_worker};
 
 pub const SAMPLE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../sample-project");
 
-/// The copy takes the plugin libraries that the tests have built, in place of their crates.
 pub fn sample() -> TestProject {
+    copy_of(SAMPLE)
+}
+
+/// The copy takes the plugin libraries that the tests have built, in place of their crates.
+pub fn copy_of(sample: &str) -> TestProject {
     let project = TestProject::new();
-    project.copy_dir(SAMPLE, ".");
+    project.copy_dir(sample, ".");
     share_worker(&project);
     for id in [
         "git-version",

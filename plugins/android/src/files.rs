@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use tenon_android_manifest::xml::Document;
 use tenon_jvm::jar::Entries;
 use tenon_plugin_api::prelude::*;
+use tenon_text::Fallback;
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, DateTime, ZipWriter};
 
@@ -14,8 +15,16 @@ pub fn read(path: &Path) -> Result<Vec<u8>> {
     fs::read(path).with_context(|| format!("cannot read {}", path.display()))
 }
 
+/// The text of a file, in whichever encoding and with whichever line ends it was saved.
 pub fn read_text(path: &Path) -> Result<String> {
-    Ok(String::from_utf8_lossy(&read(path)?).into_owned())
+    Ok(decode(&read(path)?))
+}
+
+/// Bytes that fit no encoding are replaced. They are mostly in the comments of a library's rules,
+/// which its users cannot mend.
+pub fn decode(bytes: &[u8]) -> String {
+    tenon_text::decode(bytes.to_vec(), Fallback::Latin1)
+        .unwrap_or_else(|_| String::from_utf8_lossy(bytes).into_owned())
 }
 
 /// Parses an XML file. Its positions name it relative to `root`.
@@ -57,6 +66,13 @@ pub fn list(folder: &Path) -> Result<Vec<PathBuf>> {
     let mut paths: Vec<_> = listed.with_context(|| format!("cannot list {}", folder.display()))?;
     paths.sort();
     Ok(paths)
+}
+
+/// The files and folders named in an input that exist, in order.
+pub fn existing(input: &InputFiles) -> Result<Vec<PathBuf>> {
+    let mut roots = input.get()?.roots();
+    roots.retain(|root| root.exists());
+    Ok(roots)
 }
 
 /// `path` below `root` if it is there, else `path` itself.

@@ -2,9 +2,11 @@
 
 use tenon_plugin_api::prelude::*;
 
+// In each of these three lists, a later folder overrides an earlier one.
+
 /// Folders of generated resources, which override those of the source sets.
 pub const GENERATED_RES: Artifact<Dir, Multiple> = Artifact::new("generated-res");
-/// The merged assets, then the folders that plugins add. A later folder overrides an earlier one.
+/// The merged assets, then the folders that plugins add.
 pub const ASSETS: Artifact<Dir, Multiple> = Artifact::new("assets");
 /// The project's own folders of `<ABI>/<name>.so`.
 pub const JNI_LIBS: Artifact<Dir, Multiple> = Artifact::new("jni-libs");
@@ -19,6 +21,10 @@ pub const LIBRARY_MANIFEST: Artifact<RegularFile> = Artifact::new("library-manif
 pub const MANIFEST_ORIGINS: Artifact<RegularFile> = Artifact::new("library-manifest-origins");
 /// A library's resources as aapt2 compiled them.
 pub const LIBRARY_RESOURCES: Artifact<Dir> = Artifact::new("library-resources");
+/// A library's final assets, from the highest priority to the lowest.
+pub const LIBRARY_ASSETS: Artifact<Dir, Multiple> = Artifact::new("library-assets");
+/// A library's merged native libraries, as a zip with the folder `lib/`.
+pub const LIBRARY_NATIVE: Artifact<RegularFile> = Artifact::new("library-native");
 /// A library's package and the fields of its class `R`.
 pub const LIBRARY_SYMBOLS: Artifact<RegularFile> = Artifact::new("library-symbols");
 /// The rule files that a library gives to R8 in each application that uses it.

@@ -12,7 +12,6 @@ mod keys;
 mod manifest;
 mod origins;
 mod packaging;
-mod properties;
 mod resources;
 mod sdk;
 mod settings;

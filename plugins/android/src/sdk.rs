@@ -6,15 +6,15 @@ use std::path::{Path, PathBuf};
 use tenon_plugin_api::Error;
 use tenon_plugin_api::prelude::*;
 
-use crate::{files, properties};
+use crate::files;
 
 /// Older build tools lack options of aapt2 and D8 that are used here.
 const OLDEST_BUILD_TOOLS: u32 = 34;
 
 /// The places that may name the SDK, from the highest priority to the lowest.
 pub struct Hints {
-    /// The `local.properties` of the workspace, which need not exist.
-    pub local_properties: PathBuf,
+    /// The property `sdk.dir`, which Android Studio writes into `local.properties`.
+    pub sdk_dir: Option<String>,
     pub android_home: Option<String>,
     pub android_sdk_root: Option<String>,
 }
@@ -23,12 +23,12 @@ pub struct Hints {
 pub struct Sdk(pub PathBuf);
 
 impl Sdk {
-    pub fn find(hints: Hints) -> Result<Self> {
-        let file = &hints.local_properties;
+    /// A relative path starts at `workspace`.
+    pub fn find(hints: Hints, workspace: &Path) -> Result<Self> {
         let candidates = [
-            (sdk_dir(file)?, format!("sdk.dir in {}", file.display())),
-            (hints.android_home, "ANDROID_HOME".into()),
-            (hints.android_sdk_root, "ANDROID_SDK_ROOT".into()),
+            (hints.sdk_dir, "the property sdk.dir"),
+            (hints.android_home, "ANDROID_HOME"),
+            (hints.android_sdk_root, "ANDROID_SDK_ROOT"),
         ];
         let stated = candidates
             .into_iter()
@@ -37,10 +37,11 @@ impl Sdk {
             bail!(
                 "no Android SDK was found. Install one with Android Studio or Google's command-line tools, \
                  then set ANDROID_HOME to its folder, or write `sdk.dir=<folder>` in {}",
-                file.display()
+                workspace.join("local.properties").display()
             );
         };
-        let root = file.with_file_name("").join(path);
+        // A properties file keeps the spaces at the end of a line, which no editor shows.
+        let root = workspace.join(path.trim_end());
         if !root.is_dir() {
             bail!(
                 "{source} names {}, which is not a folder; point it at the Android SDK",
@@ -145,48 +146,30 @@ fn version_order(path: &Path) -> (bool, Vec<u32>) {
     )
 }
 
-fn sdk_dir(local_properties: &Path) -> Result<Option<String>> {
-    if !local_properties.is_file() {
-        return Ok(None);
-    }
-    Ok(properties::value(
-        &files::read_text(local_properties)?,
-        "sdk.dir",
-    ))
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
 
     #[test]
-    fn local_properties_comes_before_the_environment() {
+    fn the_property_comes_before_the_environment() {
         let root = tempfile::tempdir().unwrap();
-        let find = |home: &str| {
-            let local_properties = root.path().join("local.properties");
+        for folder in ["stated", "home", "root"] {
+            files::create_dir(&root.path().join(folder)).unwrap();
+        }
+        let find = |sdk_dir: &str, home: &str| {
             let hints = Hints {
-                local_properties,
+                sdk_dir: Some(sdk_dir.into()),
                 android_home: Some(home.into()),
                 android_sdk_root: Some("root".into()),
             };
-            Sdk::find(hints)
-                .map(|sdk| files::name(&sdk.0))
-                .map_err(|error| error.to_string())
+            Sdk::find(hints, root.path())
+                .map_or_else(|error| error.to_string(), |sdk| files::name(&sdk.0))
         };
-        for folder in ["home", "root", "my sdk é"] {
-            files::create_dir(&root.path().join(folder)).unwrap();
-        }
         assert_eq!(
-            (find("home").unwrap(), find("").unwrap()),
-            ("home".into(), "root".into())
+            [find("stated", "home"), find("", "home"), find("", "")],
+            ["stated", "home", "root"]
         );
-        assert!(find("gone").unwrap_err().starts_with("ANDROID_HOME names"));
-        files::write(
-            &root.path().join("local.properties"),
-            "\u{feff}sdk.dir = my\\ sdk \\u00e9\r\n",
-        )
-        .unwrap();
-        assert_eq!(find("home").unwrap(), "my sdk é");
+        assert!(find("", "gone").starts_with("ANDROID_HOME names"));
     }
 
     #[test]

@@ -5,7 +5,10 @@ use std::os::unix::fs::{PermissionsExt, symlink};
 
 use tenon_testkit::{Tenon, TestProject};
 
-use super::{assert_holds, build_tool, entry, entry_names, manifest, output_of, sdk, tenon};
+use super::{
+    application, archive, assert_holds, build_tool, entry, entry_names, manifest, output_of, sdk,
+    tenon, utf16,
+};
 
 const PASSWORD: &str = "correct-horse";
 
@@ -21,11 +24,75 @@ fn a_published_library_ends_up_in_a_signed_and_installed_application() {
     install_application(&app);
 }
 
+#[test]
+#[ignore = "needs an Android SDK"]
+fn a_library_project_settles_its_own_overrides_as_its_aar_does() {
+    let project = application();
+    project
+        .write("libs/core/src/main/jniLibs/x86/liba.so", "main")
+        .write("libs/core/src/debug/jniLibs/x86/liba.so", "debug")
+        .write("libs/core/src/debug/jniLibs/x86/libb.so", "debug")
+        .write("libs/core/src/debug/assets/x86/libb.so", "debug")
+        .append(
+            "libs/core/tenon.toml",
+            r#"variants.defaults.android.res-values = { by = "setting" }
+            [tasks."add{Variant}Res"]
+            appends = "generated-res"
+            script = 'mkdir "$OUT/values"; echo "$XML" > "$OUT/values/v.xml"'
+            env = { OUT = "${output}", XML = "<resources><string name='by'>task</string></resources>" }"#,
+        );
+    for (name, artifact) in [("Assets", "assets"), ("Native", "jni-libs")] {
+        let task = format!(
+            r#"
+            [tasks."add{{Variant}}{name}"]
+            appends = "{artifact}"
+            script = 'mkdir "$OUT/x86"; printf added > "$OUT/x86/libb.so"'
+            env = {{ OUT = "${{output}}" }}"#
+        );
+        project.append("libs/core/tenon.toml", &task);
+    }
+    tenon(&project, "assembleDebug").succeeds();
+
+    let apk = project.path("build/outputs/apk/debug/project-debug.apk");
+    let aar = project.path("libs/core/build/outputs/aar/core-debug.aar");
+    for (archive, native) in [(&apk, "lib"), (&aar, "jni")] {
+        assert_eq!(entry(archive, &format!("{native}/x86/liba.so")), "debug");
+        assert_eq!(entry(archive, &format!("{native}/x86/libb.so")), "added");
+        assert_eq!(entry(archive, "assets/x86/libb.so"), "added");
+    }
+    for resources in [
+        build_tool("aapt2", "dump resources", &apk),
+        entry(&aar, "res/*"),
+    ] {
+        assert_holds(&resources, &["task"], &["setting"]);
+    }
+}
+
 fn values(content: &str) -> String {
     format!("<resources>{content}</resources>")
 }
 
+/// Writes two jars of one name that the library needs to run, and two files that it must not pack.
+fn write_local_libraries(project: &TestProject) {
+    project.write("Old.java", "package vendor; public class Old {}");
+    output_of(
+        "javac",
+        "-J-XX:TieredStopAtLevel=1 --release 11",
+        project.path("Old.java"),
+    );
+    let aar = archive(&[("AndroidManifest.xml", b"<manifest package='vendor'/>")]);
+    project
+        .write(
+            "libs/old.jar",
+            archive(&[("vendor/Old.class", &project.read_bytes("Old.class"))]),
+        )
+        .write("data/old.jar", archive(&[("old.txt", b"data")]))
+        .write("stubs.jar", archive(&[]))
+        .write("inner.aar", aar);
+}
+
 fn publish_library(project: &TestProject) {
+    write_local_libraries(project);
     project
         .write(
             "tenon.toml",
@@ -35,11 +102,16 @@ fn publish_library(project: &TestProject) {
             android = { namespace = "org.acme.widget", compile-sdk = 17 }
             variants.defaults.android.consumer-rule-files = ["keep.pro"]
             repositories.urls = ["file:///usr/share/maven-repo"]
-            dependencies.test-implementation = ["junit:junit:4.13.2"]
             publish = { url = "../repo", variants = ["release"] }
+            [dependencies]
+            implementation = ["libs/*.jar", "inner.aar"]
+            runtime-only = [{ file = "data/old.jar" }]
+            compile-only = ["stubs.jar"]
+            test-implementation = ["junit:junit:4.13.2"]
             "#,
         )
-        .write("keep.pro", "-keep class org.acme.widget.Reflected\n-printseeds seeds.txt")
+        .write("keep.pro", utf16("-keep class org.acme.widget.Reflected\n-printseeds seeds.txt"))
+        .write("src/main/res/layout/w.xml", utf16("<?xml version='1.0' encoding='utf-8'?><View/>"))
         .write("src/main/AndroidManifest.xml", manifest("<permission android:name='${applicationId}.WIDGET'/>"))
         .write("src/main/res/values/v.xml", values("<string name='mode'>plain</string><string name='tone'>soft</string>"))
         .write("src/release/res/values/v.xml", values("<string name='mode'>shipped</string>"))
@@ -64,7 +136,9 @@ fn publish_library(project: &TestProject) {
         );
     tenon(project, "testRelease assembleRelease publish")
         .succeeds()
-        .assert_executed(":testRelease");
+        .assert_executed(":testRelease")
+        .assert_output("inner.aar is left out")
+        .assert_no_output("old.jar is a local file");
     let report = project.read("build/test-results/testRelease/TEST-WidgetTest.xml");
     assert_holds(&report, &["tests=\"2\"", "failures=\"0\""], &[]);
 
@@ -76,8 +150,10 @@ fn publish_library(project: &TestProject) {
             "proguard.txt",
             "jni/x86/libw.so",
             "assets/widget.db",
+            "libs/old.jar",
+            "libs/_old.jar",
         ],
-        &[],
+        &["stubs", "inner", "junit"],
     );
     assert_holds(&entry(&aar, "res/*"), &["shipped", "soft"], &["plain"]);
     assert_holds(&entry(&aar, "R.txt"), &["int string mode 0x0"], &[]);
@@ -121,6 +197,7 @@ fn write_application(project: &TestProject) {
         .write(
             "src/main/java/org/acme/app/Main.java",
             "package org.acme.app; public class Main implements org.acme.widget.Widget {
+                Object old = new vendor.Old();
                 record Pair(int a, int b) {}
                 Object pair() { return new Pair(label(), R.integer.limit); }
             }",
@@ -129,12 +206,15 @@ fn write_application(project: &TestProject) {
         "-J-XX:TieredStopAtLevel=1 -genkeypair -keyalg RSA -alias up -dname CN=Acme -storepass {PASSWORD} -keystore"
     );
     output_of("keytool", &key, project.path("upload.p12"));
+    fs::rename(project.path("upload.p12"), project.path("-my $clé.p12")).unwrap();
+    project.write(
+        "tenon.properties",
+        utf16("signing.store-file = -my $clé.p12\nsigning.key-alias = up"),
+    );
 }
 
 fn with_key(project: &TestProject, args: &str, password: &str) -> Tenon {
-    tenon(project, args)
-        .args("-Psigning.store-file=upload.p12")
-        .env("ANDROID_SIGNING_STORE_PASSWORD", password)
+    tenon(project, args).env("ANDROID_SIGNING_STORE_PASSWORD", password)
 }
 
 fn build_application(project: &TestProject) {
@@ -179,13 +259,14 @@ fn build_application(project: &TestProject) {
         "Lcom/wix/detox/Detox;",
         "Lcom/genymotion/api/",
         "widget/Unused;",
+        "Class descriptor  : 'Lvendor/Old;'",
         // D8 generates this base class once for the whole application.
         "Class descriptor  : 'Ljava/lang/Record;'",
     ];
     assert_holds(&build_tool("dexdump", "", &debug), &classes, &[]);
     assert_holds(
         &entry_names(&debug),
-        &["widget.txt", "assets/made.txt"],
+        &["widget.txt", "old.txt", "assets/made.txt"],
         &["lib/x86", "docs/"],
     );
     assert_eq!(entry(&debug, "assets/shared.txt"), "of the application");
@@ -233,7 +314,8 @@ fn install_application(project: &TestProject) {
             adb,
             "#!/bin/sh\necho \"$*\" >> adb.log\necho package:org.acme.app\n",
         )
-        .write("local.properties", "sdk.dir=sdk");
+        .write("local.properties", "sdk.dir=sdk")
+        .remove("tenon.properties");
     fs::set_permissions(project.path(adb), fs::Permissions::from_mode(0o755)).unwrap();
     for part in ["build-tools", "platforms"] {
         symlink(sdk().join(part), project.path("sdk").join(part)).unwrap();

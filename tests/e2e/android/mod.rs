@@ -1,15 +1,19 @@
 //! Android applications and libraries, judged by the SDK's own tools. Starting a JVM is slow, so
 //! each test is one long story of few builds.
 
+mod archives;
 mod libraries;
 pub mod sample;
 mod without_sdk;
 
 use std::ffi::OsStr;
+use std::io::{Cursor, Write};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use tenon_testkit::{Args, Tenon, TestProject};
+use zip::write::SimpleFileOptions;
+use zip::{CompressionMethod, ZipWriter};
 
 fn sdk() -> PathBuf {
     std::env::var_os("ANDROID_HOME")
@@ -30,6 +34,47 @@ fn manifest(content: &str) -> String {
         "<manifest xmlns:android='http://schemas.android.com/apk/res/android'\n\
          xmlns:tools='http://schemas.android.com/tools'>\n{content}\n</manifest>"
     )
+}
+
+/// The first example of the manual, with every library in `vendor/`.
+fn application() -> TestProject {
+    let page = include_str!("../../../docs/android.md");
+    let example = page
+        .split("```")
+        .nth(1)
+        .unwrap()
+        .strip_prefix("toml")
+        .unwrap();
+    let project = TestProject::with(&format!(
+        "workspace.members = ['libs/core']\nrepositories.urls = []\n{example}\
+         runtime-only = ['vendor/*.aar', 'vendor/*.jar']"
+    ));
+    crate::java::share_worker(&project);
+    project
+        .edit("tenon.toml", "compile-sdk = 35", "compile-sdk = 17")
+        .write("src/main/AndroidManifest.xml", manifest("<application/>"))
+        .write(
+            "libs/core/tenon.toml",
+            "plugins.'android.library' = '*'\nandroid = { namespace = 'org.acme.core', compile-sdk = 17 }\n",
+        );
+    project
+}
+
+/// An uncompressed archive of these files.
+fn archive(files: &[(&str, &[u8])]) -> Vec<u8> {
+    let mut zip = ZipWriter::new(Cursor::new(Vec::new()));
+    let options = SimpleFileOptions::default().compression_method(CompressionMethod::Stored);
+    for (name, content) in files {
+        zip.start_file(*name, options).unwrap();
+        zip.write_all(content).unwrap();
+    }
+    zip.finish().unwrap().into_inner()
+}
+
+/// As Windows saves "Unicode" text.
+fn utf16(text: &str) -> Vec<u8> {
+    let text = format!("\u{feff}{}", text.replace('\n', "\r\n"));
+    text.encode_utf16().flat_map(u16::to_le_bytes).collect()
 }
 
 /// Runs a program that must succeed, and gives its standard output.

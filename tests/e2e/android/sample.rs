@@ -1,43 +1,23 @@
 //! The cards application, with the four library plugins applied.
 
-use std::path::Path;
-
 use tenon_testkit::{Outcome, TestProject};
 
 use super::{assert_holds, build_tool, entry_names, output_of, sdk, tenon};
+use crate::encodings::forms;
 
 const DEBUG: &str = "app/build/outputs/apk/cn/debug/app-cn-debug.apk";
 const RELEASE: &str = "app/build/outputs/apk/exp/release/app-exp-release-unsigned.apk";
 const BUNDLE: &str = "app/build/outputs/bundle/expRelease/app-exp-release-unsigned.aab";
 const BUILD_ALL: &str = ":app:assembleCnDebug :app:assembleExpRelease :app:bundleExpRelease";
 
-/// Copies the sample, with prebuilt plugins in place of those that it builds from source.
-pub fn copy_sample(project: &TestProject) {
-    project.copy_dir(
-        Path::new(env!("CARGO_MANIFEST_DIR")).join("../sample-android"),
-        ".",
-    );
-    for id in [
-        "git-version",
-        "bundle-release",
-        "auto-register",
-        "component-register",
-    ] {
-        project.edit(
-            "app/tenon.toml",
-            &format!("{{ path = \"../../plugins/{id}\" }}"),
-            "\"*\"",
-        );
-        project.install_plugin(&format!("tenon-{id}"));
-    }
+pub fn sample() -> TestProject {
+    crate::sample::copy_of(concat!(env!("CARGO_MANIFEST_DIR"), "/../sample-android"))
 }
 
 #[test]
 #[ignore = "needs an Android SDK"]
 fn the_sample_builds_what_androids_tools_accept_and_rebuilds_only_what_changed() {
-    let project = TestProject::new();
-    crate::java::share_worker(&project);
-    copy_sample(&project);
+    let project = sample();
     let git = |args: &str, last: &str| {
         output_of(
             "git",
@@ -109,9 +89,15 @@ fn the_sample_builds_what_androids_tools_accept_and_rebuilds_only_what_changed()
         &[],
     );
 
-    // The same sources in another place, built from nothing with the same key.
-    let other = project.sibling("another place");
+    // The same sources in an awkward place and from other editors, built from nothing with the same key.
+    let other = project.sibling(r#"-it's "$HOME", für 卡"#);
     other.copy_dir(project.dir(), ".");
+    let mut files = other.files(".");
+    files.retain(|file| file.ends_with(".xml") || file.ends_with(".pro"));
+    for (index, file) in files.iter().enumerate() {
+        let forms = forms(&other.read(file));
+        other.write(file, &forms[1 + index % (forms.len() - 1)]);
+    }
     let clean = tenon(&other, BUILD_ALL)
         .args("--no-build-cache --info")
         .succeeds();

@@ -3,6 +3,7 @@
 use tenon_testkit::{Tenon, TestProject};
 
 use super::{assert_holds, manifest};
+use crate::encodings::forms;
 
 const MAIN_MANIFEST: &str = "app/src/main/AndroidManifest.xml";
 
@@ -90,6 +91,26 @@ fn only_a_task_that_needs_the_sdk_asks_for_it() {
     tenon(&project, &format!("{build} --continue"))
         .fails()
         .assert_output("sdkmanager \"platforms;android-34\"");
+}
+
+#[test]
+fn local_properties_means_the_same_in_every_form() {
+    let project = app_with_library();
+    project.write("my sdk é/platforms/android-1/android.jar", "");
+    let mut files = forms("# sdk.dir=C:\\users\nsdk.dir = my sdk é \n");
+    files.extend(
+        [
+            &b"sdk.dir: my sdk \xe9"[..],
+            b"sdk.dir my\\ sdk \\\r  \\u00e9",
+        ]
+        .map(Vec::from),
+    );
+    for form in files {
+        project.write("local.properties", form);
+        tenon(&project, ":lib:compileDebugJava")
+            .fails()
+            .assert_output("my sdk é lacks");
+    }
 }
 
 #[test]

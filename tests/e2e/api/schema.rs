@@ -36,9 +36,7 @@ fn verdicts(project: &TestProject, files: &[String]) -> Vec<String> {
 #[test]
 #[ignore = "needs Python's jsonschema"]
 fn the_samples_project_files_are_valid() {
-    let android = TestProject::new();
-    crate::android::sample::copy_sample(&android);
-    for project in [crate::sample::sample(), android] {
+    for project in [crate::sample::sample(), crate::android::sample::sample()] {
         let mut files = project.files(".");
         files.retain(|file| file.ends_with("tenon.toml"));
         assert!(files.len() > 1);

@@ -39,32 +39,31 @@ pub fn embedded(root: &Path) -> Result<Vec<String>> {
     let chosen = found
         .iter()
         .filter(|(name, _)| is_for_r8(name) == has_r8_rules);
-    Ok(chosen
-        .map(|(_, rules)| String::from_utf8_lossy(rules).into_owned())
-        .collect())
+    Ok(chosen.map(|(_, rules)| files::decode(rules)).collect())
 }
 
 /// Splits a library's rules into those that R8 may have, and the lines that name files: a library
-/// has no business reading or writing any.
+/// has no business reading or writing any. Comments go too, so that R8 sees only what was checked.
+///
+/// `@name` is an annotation or includes a file. So the rules must lie alone in their folder, where
+/// a plain name finds nothing.
 pub fn confine(rules: &str) -> (String, Vec<&str>) {
+    let is_path = |after_at: &str| {
+        let word = after_at.split([' ', '\t']).next().unwrap_or_default();
+        !word.starts_with(|c: char| c.is_alphabetic() || "_$*?!".contains(c))
+            || word.contains('/')
+            || word.ends_with(".pro")
+    };
     let (mut kept, mut dropped) = (String::new(), Vec::new());
-    let mut between_options = true;
-    for line in rules.trim_start_matches('\u{feff}').split(['\n', '\r']) {
+    for line in rules.lines() {
         let code = line.split('#').next().unwrap_or_default().trim();
-        let names_file = READING
-            .iter()
-            .chain(&WRITING)
-            .any(|option| code.contains(option));
-        if names_file || between_options && code.starts_with('@') && !code.contains(' ') {
+        let mut options = READING.iter().chain(&WRITING);
+        if options.any(|option| code.contains(option)) || code.split('@').skip(1).any(is_path) {
             dropped.push(code);
         } else {
-            kept.extend([line, "\n"]);
-            if !code.is_empty() {
-                between_options = code.ends_with('}')
-                    || code.starts_with("-dont")
-                    || code.starts_with("-keepattributes");
-            }
+            kept.push_str(code);
         }
+        kept.push('\n');
     }
     (kept, dropped)
 }
@@ -132,19 +131,23 @@ mod tests {
 
     #[test]
     fn a_librarys_rules_name_no_files() {
-        let kept = "-keep class a.B { # -printed\n  @a.Keep\n  <fields>;\n}\n";
-        let rules = format!("@other.pro\n{kept}-printmapping /out.txt\n-dontnote a -include x");
+        let kept = "-keep class a.B { # -printed\n@a.Keep <fields>;\n}";
         assert_eq!(
-            confine(&rules),
-            (
-                kept.into(),
-                vec![
-                    "@other.pro",
-                    "-printmapping /out.txt",
-                    "-dontnote a -include x"
-                ]
-            )
+            confine(kept),
+            ("-keep class a.B {\n@a.Keep <fields>;\n}\n".into(), vec![])
         );
+        for line in [
+            "@other.pro",
+            "-printmapping /out.txt",
+            "-dontnote a -include x",
+            "-verbose @../assets/more",
+            "-verbose @ '/more'",
+            "@<user.home>",
+        ] {
+            assert_eq!(confine(line), ("\n".into(), vec![line]));
+        }
+        let (kept, _) = confine("-adaptresourcefilenames 'a#b' -printseeds out.txt");
+        assert!(!kept.contains("-print"));
     }
 
     #[test]

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use tenon_jvm::jar;
 use tenon_plugin_api::prelude::*;
 
-use crate::{files, properties};
+use crate::files;
 
 pub const MANIFEST: &str = "AndroidManifest.xml";
 pub const CLASSES: &str = "classes.jar";
@@ -15,6 +15,7 @@ pub const PUBLIC: &str = "public.txt";
 pub const RULES: &str = "proguard.txt";
 pub const RES: &str = "res";
 pub const ASSETS: &str = "assets";
+pub const LIBS: &str = "libs";
 pub const JNI: &str = "jni";
 /// Not part of the format: the package and symbols, written beside an unpacked AAR's own files.
 pub const TABLE: &str = "symbol-table.txt";
@@ -28,27 +29,32 @@ pub fn is_aar(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension == "aar")
 }
 
-/// Pairs each AAR with the folder below `parent` that it is unpacked to.
-pub fn locate(aars: &[PathBuf], parent: &Path) -> Vec<(PathBuf, PathBuf)> {
+pub fn is_jar(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension == "jar")
+}
+
+/// Pairs each library with a place of its own in the folder `parent`.
+pub fn locate(libraries: &[PathBuf], parent: &Path) -> Vec<(PathBuf, PathBuf)> {
     let mut taken = BTreeSet::new();
-    let mut folder_for = |aar: &Path| {
-        // Modules of different groups may have files of one name.
-        let mut name = files::name(aar);
+    let mut place_for = |library: &Path| {
+        // Different groups and folders may have files of one name.
+        let mut name = files::name(library);
         while !taken.insert(name.to_lowercase()) {
             name.insert(0, '_');
         }
         parent.join(name)
     };
-    aars.iter()
-        .map(|aar| (aar.clone(), folder_for(aar)))
+    libraries
+        .iter()
+        .map(|library| (library.clone(), place_for(library)))
         .collect()
 }
 
 /// The jars of an unpacked AAR.
 pub fn jars(folder: &Path) -> Result<Vec<PathBuf>> {
-    let mut jars = files::list(&folder.join("libs"))?;
+    let mut jars = files::list(&folder.join(LIBS))?;
     jars.insert(0, folder.join(CLASSES));
-    jars.retain(|jar| jar.is_file() && jar.extension().is_some_and(|extension| extension == "jar"));
+    jars.retain(|jar| jar.is_file() && is_jar(jar));
     Ok(jars)
 }
 
@@ -61,9 +67,11 @@ pub fn unpack(aar: &Path, folder: &Path, compile_sdk: u32) -> Result<Option<Stri
             aar.display()
         );
     }
-    let metadata = String::from_utf8_lossy(entries.get(METADATA).map_or(&[], Vec::as_slice));
-    let needed =
-        properties::value(&metadata, "minCompileSdk").and_then(|it| it.parse::<u32>().ok());
+    let metadata = files::decode(entries.get(METADATA).map_or(&[], Vec::as_slice));
+    let metadata = tenon_text::properties(&metadata)
+        .map_err(|_| anyhow!("{METADATA} in {} has a bad `\\u` escape", aar.display()))?;
+    let stated = |key| Some(metadata.iter().rfind(|it| it.key == key)?.value.trim());
+    let needed = stated("minCompileSdk").and_then(|it| it.parse::<u32>().ok());
     if let Some(needed) = needed.filter(|&it| it > compile_sdk) {
         bail!(
             "{} needs a compile-sdk of {needed} or more, and this project's is {compile_sdk}; \
@@ -72,8 +80,7 @@ pub fn unpack(aar: &Path, folder: &Path, compile_sdk: u32) -> Result<Option<Stri
         );
     }
     jar::extract(folder, &entries)?;
-    let desugared =
-        properties::value(&metadata, "coreLibraryDesugaringEnabled").is_some_and(|it| it == "true");
+    let desugared = stated("coreLibraryDesugaringEnabled") == Some("true");
     Ok(desugared.then(|| format!(
         "{} asks for core library desugaring, which Tenon lacks; it may call Java APIs that older devices do not have",
         files::name(aar)

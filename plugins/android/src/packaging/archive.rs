@@ -2,14 +2,14 @@
 
 use std::fs::File;
 use std::io::{BufReader, BufWriter, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use tenon_jvm::jar::{self, Entries};
 use tenon_plugin_api::prelude::*;
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, DateTime, ZipArchive, ZipWriter};
 
-use super::content::{self, below};
+use super::content::below;
 use crate::files;
 
 /// Formats that are compressed already, and that Android's media players can only open when stored.
@@ -26,8 +26,10 @@ pub fn stored_endings(no_compress: &[String]) -> Vec<String> {
         .collect()
 }
 
-/// What an application consists of, besides its linked resources.
+/// What an application consists of.
 pub struct Parts {
+    /// aapt2's archive, which for a bundle is in protocol buffer format.
+    pub resources: PathBuf,
     /// `classes.dex` and its siblings.
     pub dex: Entries,
     /// By path below `assets/`.
@@ -37,26 +39,9 @@ pub struct Parts {
     pub native: Entries,
 }
 
-impl Parts {
-    /// Reads a folder of dex files, the `assets` artifact, and the two zips of other content.
-    pub fn read(dex: &Path, assets: &Files, java_resources: &Path, native: &Path) -> Result<Self> {
-        Ok(Self {
-            dex: jar::read(dex)?,
-            assets: content::assets(assets.roots().iter().rev())?,
-            java_resources: jar::read(java_resources)?,
-            native: jar::read(native)?,
-        })
-    }
-}
-
-/// Writes `resources`, which is aapt2's archive, and `parts` as one APK.
-pub fn write_apk(
-    apk: &Path,
-    resources: &Path,
-    parts: Parts,
-    stored_endings: &[String],
-) -> Result<()> {
-    let mut linked = ZipArchive::new(BufReader::new(File::open(resources)?))?;
+/// Writes `parts` as one APK.
+pub fn write_apk(apk: &Path, parts: Parts, stored_endings: &[String]) -> Result<()> {
+    let mut linked = ZipArchive::new(BufReader::new(File::open(parts.resources)?))?;
     let mut entries = parts.dex;
     entries.extend(below("assets", parts.assets));
     entries.extend(parts.native);
@@ -90,9 +75,9 @@ pub fn write_apk(
     Ok(zip.finish()?.flush()?)
 }
 
-/// Writes `resources`, which is aapt2's archive in protocol buffer format, and `parts` as a bundle's module.
-pub fn write_bundle_module(module: &Path, resources: &Path, parts: Parts) -> Result<()> {
-    let mut entries = jar::read(resources)?;
+/// Writes `parts` as a bundle's module.
+pub fn write_bundle_module(module: &Path, parts: Parts) -> Result<()> {
+    let mut entries = jar::read(&parts.resources)?;
     let manifest = entries
         .remove("AndroidManifest.xml")
         .context("aapt2 wrote no manifest")?;

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use tenon_android_manifest::xml::{Document, Element, Name, Position, TOOLS};
+use tenon_android_manifest::xml::{Element, Name, Position, TOOLS};
 use tenon_plugin_api::prelude::*;
 
 use super::symbols::{Id, Symbols};
@@ -52,7 +52,7 @@ impl ResourceFile {
 }
 
 /// The resource files below `res`, sorted. As in AGP, files at any other depth are not resources.
-pub fn list(res: &Path) -> Result<Vec<ResourceFile>> {
+fn list(res: &Path) -> Result<Vec<ResourceFile>> {
     let mut found = Vec::new();
     for folder in files::list(res)? {
         for path in files::list(&folder)? {
@@ -84,9 +84,9 @@ pub struct ResourceKey {
 /// A file and the resources that it defines.
 pub struct Definitions {
     pub file: ResourceFile,
-    /// Present for a file of values.
-    pub document: Option<Document>,
-    /// Each resource with its bytes in the document's text.
+    /// For a file that aapt2 parses as XML, its text as plain UTF-8.
+    pub text: Option<String>,
+    /// Each resource, and for a value its bytes in the text.
     pub resources: Vec<(ResourceKey, Range<usize>)>,
 }
 
@@ -116,8 +116,11 @@ impl ResourceFolder {
 
     fn read_file(&mut self, file: ResourceFile, root: &Path) -> Result<Definitions> {
         let (kind, qualifiers) = file.type_and_qualifiers();
+        let mut text = None;
         if kind != "raw" && file.name.ends_with(".xml") {
-            self.add_created_ids(&files::read_xml(&file.path, root)?.root);
+            let document = files::read_xml(&file.path, root)?;
+            self.add_created_ids(&document.root);
+            text = Some(document.text);
         }
         let at = Position {
             file: files::relative(&file.path, root).into(),
@@ -126,7 +129,7 @@ impl ResourceFolder {
         let key = self.define(kind, file.stem(), qualifiers, "", at)?;
         Ok(Definitions {
             file,
-            document: None,
+            text,
             resources: vec![(key, 0..0)],
         })
     }
@@ -185,7 +188,7 @@ impl ResourceFolder {
         }
         Ok(Definitions {
             file,
-            document: Some(document),
+            text: Some(document.text),
             resources,
         })
     }

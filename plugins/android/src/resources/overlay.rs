@@ -23,27 +23,22 @@ pub fn flatten(folders: &[ResourceFolder]) -> Result<Entries> {
             .collect();
         let (folder, name) = (&source.file.folder, &source.file.name);
         let mut path = format!("{folder}/{name}");
-        match &source.document {
-            None if overridden.is_empty() => entries.insert(path, files::read(&source.file.path)?),
-            None => continue,
-            Some(document) => {
-                let mut text = document.text[..document.root.span.end].to_owned();
-                for (_, span) in overridden.into_iter().rev() {
-                    text.replace_range(span.clone(), "");
-                }
-                // The text is UTF-8 now, whatever its old declaration said.
-                text.replace_range(
-                    ..document.root.span.start,
-                    "<?xml version=\"1.0\" encoding=\"utf-8\"?>\n",
-                );
-                let mut copy = 1;
-                while entries.contains_key(&path) {
-                    copy += 1;
-                    path = format!("{folder}/{copy}_{name}");
-                }
-                entries.insert(path, text.into_bytes())
-            }
+        if !source.file.holds_values() && !overridden.is_empty() {
+            continue;
+        }
+        let mut content = match &source.text {
+            Some(text) => text.clone().into_bytes(),
+            None => files::read(&source.file.path)?,
         };
+        for (_, span) in overridden.into_iter().rev() {
+            content.drain(span.clone());
+        }
+        let mut copy = 1;
+        while entries.contains_key(&path) {
+            copy += 1;
+            path = format!("{folder}/{copy}_{name}");
+        }
+        entries.insert(path, content);
     }
     Ok(entries)
 }
@@ -95,7 +90,7 @@ mod tests {
         );
         assert_eq!(
             String::from_utf8_lossy(&flat["values/2_v.xml"]),
-            "<?xml version=\"1.0\" encoding=\"utf-8\"?>\n<resources><string name='b'><![CDATA[ <b> ]]></string></resources>"
+            "<?xml version='1.0'?><resources><string name='b'><![CDATA[ <b> ]]></string></resources>"
         );
     }
 

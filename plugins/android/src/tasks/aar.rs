@@ -6,8 +6,7 @@ use tenon_jvm::jar;
 use tenon_plugin_api::BuiltArtifacts;
 use tenon_plugin_api::prelude::*;
 
-use super::existing;
-use crate::files;
+use crate::files::{self, existing};
 use crate::manifest::Facts;
 use crate::packaging::aar;
 use crate::packaging::content::{self, below};
@@ -57,6 +56,8 @@ fn write_table(folder: &Path) -> Result<()> {
 pub struct PackageAar {
     pub manifest: InputFile,
     pub jar: InputFile,
+    /// The files that the library names as its dependencies.
+    pub local_libraries: InputFiles,
     /// The `res` folders, from the highest priority to the lowest.
     pub res: InputFiles,
     pub table: InputFile,
@@ -71,7 +72,7 @@ pub struct PackageAar {
 }
 
 impl Action for PackageAar {
-    fn run(&self, _: &TaskContext) -> Result<()> {
+    fn run(&self, task: &TaskContext) -> Result<()> {
         let root = self.root.get()?;
         let folders = existing(&self.res)?
             .iter()
@@ -84,6 +85,19 @@ impl Action for PackageAar {
         ));
         let native = jar::read(&self.native.get()?)?.into_iter();
         entries.extend(native.map(|(name, library)| (name.replacen("lib", aar::JNI, 1), library)));
+
+        for (library, place) in
+            aar::locate(&self.local_libraries.get()?.roots(), aar::LIBS.as_ref())
+        {
+            if aar::is_jar(&library) {
+                entries.insert(files::text(&place)?, files::read(&library)?);
+            } else {
+                task.warn(format_args!(
+                    "{} is left out, because an AAR can hold only jars; publish it to a repository and depend on it there",
+                    files::relative(&library, &root).display()
+                ));
+            }
+        }
 
         let public: String = folders
             .iter()

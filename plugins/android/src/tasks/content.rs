@@ -3,8 +3,7 @@
 use tenon_jvm::jar;
 use tenon_plugin_api::prelude::*;
 
-use super::existing;
-use crate::files;
+use crate::files::{self, existing};
 use crate::packaging::content::{self, Content, Owner, Rules};
 
 /// Merges folders of assets.
@@ -31,6 +30,7 @@ pub struct MergeContent {
     /// Folders and jars.
     pub library_resources: InputFiles,
     pub own_native: InputFiles,
+    /// Folders of ABIs, and zips that hold those below `lib/`.
     pub library_native: InputFiles,
     pub abis: Property<Vec<String>>,
     pub excludes: Property<Vec<String>>,
@@ -65,7 +65,8 @@ impl Action for MergeContent {
                 native.add_native_libraries(&root, "lib/", &abis, owner)?;
             }
             for root in existing(native_roots)? {
-                native.add_native_libraries(&root, "", &abis, owner)?;
+                let prefix = if root.is_dir() { "" } else { "lib/" };
+                native.add_native_libraries(&root, prefix, &abis, owner)?;
             }
         }
         files::write_stored(&self.resources.get()?, &resources.into_entries())?;

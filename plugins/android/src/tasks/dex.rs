@@ -4,17 +4,16 @@
 //! dexes one unit again, and the result equals that of a clean build.
 
 use std::collections::BTreeSet;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use tenon_jvm::jar::{self, Entries};
-use tenon_jvm::tool::ToolCall;
-use tenon_jvm::toolchain::{Tools, WorkerSettings};
 use tenon_plugin_api::prelude::*;
 use tenon_plugin_api::tracing;
 
-use super::{existing, report};
+use super::dexer::Dexer;
+use super::jvm::report;
 use crate::code::unit::{self, Unit};
-use crate::files;
+use crate::files::{self, existing};
 use crate::store::{Key, Store};
 
 /// From this API level, D8 leaves default methods alone and needs no class path.
@@ -29,24 +28,11 @@ const GLOBALS: &str = "globals.zip";
 #[derive(Task)]
 #[task(cacheable)]
 pub struct Dex {
-    /// Folders and jars.
-    #[relocatable]
-    pub classes: InputFiles,
-    /// Those of them that are not built here, and so seldom change.
+    #[flatten]
+    pub dexer: Dexer,
+    /// The jars among the classes that are not built here, and so seldom change.
     #[relocatable]
     pub external: InputFiles,
-    pub min_sdk: Property<u32>,
-    pub debuggable: Property<bool>,
-    #[relocatable]
-    pub d8: InputFile,
-    #[relocatable]
-    pub platform: InputFile,
-    #[relocatable]
-    pub jdk: InputFile,
-    #[internal]
-    pub worker: Property<WorkerSettings>,
-    #[internal]
-    pub store: Property<PathBuf>,
     pub output: OutputDir,
 }
 
@@ -59,41 +45,22 @@ struct Dexed {
 
 struct D8<'a> {
     task: &'a TaskContext,
-    tools: Tools<'a>,
-    jar: PathBuf,
-    /// The arguments of every call.
-    common: Vec<String>,
+    dexer: &'a Dexer,
 }
 
 impl Action for Dex {
     fn run(&self, task: &TaskContext) -> Result<()> {
-        let (min_sdk, debuggable, platform) = (
-            self.min_sdk.get()?,
-            self.debuggable.get()?,
-            self.platform.get()?,
-        );
-        let mode = if debuggable { "--debug" } else { "--release" };
-        let common = [
-            mode,
-            "--min-api",
-            &min_sdk.to_string(),
-            "--lib",
-            &files::text(&platform)?,
-        ]
-        .map(String::from);
-        let d8 = D8 {
-            task,
-            tools: Tools::new(task, &self.jdk, &self.worker)?,
-            jar: self.d8.get()?,
-            common: common.into(),
-        };
-        let options = Key::of([mode.as_bytes(), &min_sdk.to_le_bytes()]);
-        let setup = Key::of([Key::of_file(&d8.jar)?, Key::of_file(&platform)?, options]);
-
-        let store = Store::new(self.store.get_optional()?);
+        let dexer = &self.dexer;
+        let (min_sdk, debuggable) = (dexer.min_sdk.get()?, dexer.debuggable.get()?);
+        let setup = Key::of([
+            Key::of_file(&dexer.d8.get()?)?,
+            Key::of_file(&dexer.platform.get()?)?,
+            Key::of([format!("{min_sdk} {debuggable}")]),
+        ]);
+        let (d8, store) = (D8 { task, dexer }, Store::new(dexer.store.get_optional()?));
         let units = Unit::read_all(
             task,
-            &existing(&self.classes)?,
+            &existing(&dexer.classes)?,
             &self.external.get()?.roots(),
             &store,
         )?;
@@ -188,12 +155,7 @@ impl D8<'_> {
     }
 
     fn call(&self, args: Vec<String>, output: &Path) -> Result<Entries> {
-        let call = ToolCall::main(
-            vec![self.jar.clone()],
-            "com.android.tools.r8.D8",
-            [self.common.clone(), args].concat(),
-        );
-        report(self.task, "D8", self.tools.output(&call)?)?;
+        report(self.task, "D8", self.dexer.output(self.task, "D8", args)?)?;
         Ok(jar::read(output)?)
     }
 }

@@ -5,9 +5,8 @@ use std::path::Path;
 use tenon_jvm::jar::{self, Entries};
 use tenon_plugin_api::prelude::*;
 
-use super::existing;
 use super::resources::layers;
-use crate::files;
+use crate::files::{self, existing};
 use crate::resources::r_class::{self, Values};
 use crate::resources::symbols::{Symbols, Table};
 

@@ -6,8 +6,7 @@ use std::path::PathBuf;
 use tenon_android_manifest::{Application, Settings, Target, merge};
 use tenon_plugin_api::prelude::*;
 
-use super::existing;
-use crate::files;
+use crate::files::{self, existing};
 use crate::manifest::LOADS_LIBRARIES_IN_PLACE;
 use crate::origins::Origins;
 

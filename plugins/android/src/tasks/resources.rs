@@ -3,14 +3,13 @@
 //! A folder of compiled resources holds one subfolder or zip for each layer, and the file [`ORDER`].
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 
 use tenon_jvm::jar;
 use tenon_plugin_api::prelude::*;
 
-use super::existing;
-use crate::files;
-use crate::resources::folder::{self, ResourceFile, ResourceFolder};
+use crate::files::{self, existing};
+use crate::resources::folder::{Definitions, ResourceFolder};
 use crate::resources::values;
 use crate::store::{Key, Store};
 
@@ -30,11 +29,25 @@ pub fn layers(compiled: &Path) -> Result<Vec<PathBuf>> {
     Ok(names.lines().map(|name| compiled.join(name)).collect())
 }
 
-fn compile_command(aapt2: &Path, crunch: bool) -> Command {
-    // `--legacy` makes warnings of what the first aapt allowed, as AGP does.
-    Command::new(aapt2)
-        .args(["compile", "--legacy"])
-        .args((!crunch).then_some("--no-crunch"))
+/// The folders to compile, and the tool that does it.
+#[derive(FieldGroup)]
+pub struct Compiler {
+    /// The `res` folders, from the highest priority to the lowest.
+    #[sources]
+    pub folders: InputFiles,
+    #[relocatable]
+    pub aapt2: InputFile,
+    /// Whether PNG files are made smaller.
+    pub crunch: Property<bool>,
+}
+
+impl Compiler {
+    fn command(&self) -> Result<Command> {
+        // `--legacy` makes warnings of what the first aapt allowed, as AGP does.
+        Ok(Command::new(self.aapt2.get()?)
+            .args(["compile", "--legacy"])
+            .args((!self.crunch.get()?).then_some("--no-crunch")))
+    }
 }
 
 /// Writes the `res-values` setting as a file of resources.
@@ -61,13 +74,8 @@ impl Action for GenerateResValues {
 #[derive(Task)]
 #[task(incremental, cacheable)]
 pub struct CompileResources {
-    /// The `res` folders, from the highest priority to the lowest.
-    #[sources]
-    pub folders: InputFiles,
-    #[relocatable]
-    pub aapt2: InputFile,
-    /// Whether PNG files are made smaller.
-    pub crunch: Property<bool>,
+    #[flatten]
+    pub compiler: Compiler,
     /// aapt2 runs here, so that its messages and its outputs hold relative paths.
     #[internal]
     pub root: Property<PathBuf>,
@@ -77,51 +85,66 @@ pub struct CompileResources {
 impl Action for CompileResources {
     fn run(&self, task: &TaskContext) -> Result<()> {
         let (root, output) = (self.root.get()?, self.output.get()?);
-        let changes = task.changes(&self.folders)?;
+        let (folders, scratch) = (&self.compiler.folders, task.scratch_dir()?);
+        let changes = task.changes(folders)?;
         let changed: Option<BTreeSet<_>> =
             changes.map(|it| it.into_iter().map(|(_, file)| file.path).collect());
         let mut names = Vec::new();
-        let mut stale = Vec::new();
-        for res in existing(&self.folders)? {
-            let sources = folder::list(&res)?;
+        // The files to compile, by the folder that aapt2 runs in and their layer.
+        let mut stale = BTreeMap::<_, Vec<_>>::new();
+        for res in existing(folders)? {
+            // This also refuses a second definition in one layer, which aapt2 would let win silently.
+            let sources = ResourceFolder::read(&res, &root)?.files;
             if sources.is_empty() {
                 continue;
             }
-            // aapt2 would let the second of two definitions in one layer win silently.
-            ResourceFolder::read(&res, &root)?;
             let name =
                 Key::of([files::relative(&res, &root).as_os_str().as_encoded_bytes()]).short();
             let layer = output.join(&name);
             files::create_dir(&layer)?;
-            delete_all_but(
-                task,
-                &layer,
-                &sources.iter().map(ResourceFile::compiled_name).collect(),
-            )?;
-            let is_stale = |file: &ResourceFile| {
-                changed.as_ref().is_none_or(|it| it.contains(&file.path))
+            let compiled = sources.iter().map(|source| source.file.compiled_name());
+            delete_all_but(task, &layer, &compiled.collect())?;
+            for source @ Definitions { file, .. } in &sources {
+                if changed.as_ref().is_none_or(|it| it.contains(&file.path))
                     || !layer.join(file.compiled_name()).exists()
-            };
-            let paths = sources.iter().filter(|file| is_stale(file));
-            let paths: Vec<_> = paths
-                .map(|file| Path::new(".").join(files::relative(&file.path, &root)))
-                .collect();
-            stale.extend(
-                paths
-                    .chunks(FILES_PER_PROCESS)
-                    .map(|batch| (layer.clone(), batch.to_vec())),
-            );
+                {
+                    let (dir, path) = readable_form(source, &root, &scratch)?;
+                    stale.entry((dir, layer.clone())).or_default().push(path);
+                }
+            }
             names.push(name);
         }
         delete_all_but(task, &output, &names.iter().cloned().collect())?;
 
-        let command = compile_command(&self.aapt2.get()?, self.crunch.get()?).dir(&root);
-        task.parallel(&stale, |(layer, batch)| {
-            task.run(&command.clone().arg("-o").arg(layer).args(batch))
-        })?;
-        let count: usize = stale.iter().map(|(_, batch)| batch.len()).sum();
+        let mut commands = Vec::new();
+        for ((dir, layer), paths) in &stale {
+            let command = self.compiler.command()?.dir(dir).arg("-o").arg(layer);
+            let batches = paths.chunks(FILES_PER_PROCESS);
+            commands.extend(batches.map(|batch| command.clone().args(batch)));
+        }
+        task.parallel(&commands, |command| task.run(command))?;
+        let count: usize = stale.values().map(Vec::len).sum();
         tenon_plugin_api::tracing::info!("resource files compiled: {count}");
         files::write(&output.join(ORDER), names.join("\n"))
+    }
+}
+
+/// A folder, and the path from there at which aapt2 can read `source`. It refuses most XML that is
+/// not plain UTF-8, so such a file gets a copy below `scratch`, under the same relative path.
+fn readable_form<'a>(
+    source: &Definitions,
+    root: &'a Path,
+    scratch: &'a Path,
+) -> Result<(&'a Path, PathBuf)> {
+    let path = files::relative(&source.file.path, root);
+    match &source.text {
+        Some(text) if files::read(&source.file.path)? != text.as_bytes() => {
+            let is_name = |part: &Component| matches!(part, Component::Normal(_));
+            let below: PathBuf = path.components().filter(is_name).collect();
+            files::write(&scratch.join(&below), text)?;
+            Ok((scratch, Path::new(".").join(below)))
+        }
+        _ => Ok((root, Path::new(".").join(path))),
     }
 }
 
@@ -135,12 +158,8 @@ fn delete_all_but(task: &TaskContext, folder: &Path, kept: &BTreeSet<String>) ->
 /// Compiles the resources of AARs, each once for all variants and projects.
 #[derive(Task)]
 pub struct CompileAarResources {
-    /// Their `res` folders, from the highest priority to the lowest.
-    #[sources]
-    pub folders: InputFiles,
-    #[relocatable]
-    pub aapt2: InputFile,
-    pub crunch: Property<bool>,
+    #[flatten]
+    pub compiler: Compiler,
     #[internal]
     pub store: Property<PathBuf>,
     pub output: OutputDir,
@@ -148,12 +167,16 @@ pub struct CompileAarResources {
 
 impl Action for CompileAarResources {
     fn run(&self, task: &TaskContext) -> Result<()> {
-        let (aapt2, crunch, output) = (self.aapt2.get()?, self.crunch.get()?, self.output.get()?);
-        let (store, tool) = (
-            Store::new(self.store.get_optional()?),
-            Key::of_file(&aapt2)?,
+        let (compiler, output) = (&self.compiler, self.output.get()?);
+        let (tool, crunch) = (
+            Key::of_file(&compiler.aapt2.get()?)?,
+            compiler.crunch.get()?,
         );
-        let folders: Vec<_> = existing(&self.folders)?.into_iter().enumerate().collect();
+        let store = Store::new(self.store.get_optional()?);
+        let folders: Vec<_> = existing(&compiler.folders)?
+            .into_iter()
+            .enumerate()
+            .collect();
         let names = task.parallel(&folders, |(index, res)| {
             let name = format!("{index}.zip");
             let layer = output.join(&name);
@@ -169,7 +192,8 @@ impl Action for CompileAarResources {
             ]);
             let compiled = store.get("res", key, || {
                 task.run(
-                    &compile_command(&aapt2, crunch)
+                    &compiler
+                        .command()?
                         .dir(parent)
                         .arg("--dir")
                         .arg(&shown)

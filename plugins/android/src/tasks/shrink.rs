@@ -3,23 +3,21 @@
 use std::path::{Path, PathBuf};
 
 use tenon_jvm::jar::{self, Entries};
-use tenon_jvm::tool::ToolCall;
-use tenon_jvm::toolchain::{Tools, WorkerSettings};
 use tenon_plugin_api::prelude::*;
 
-use super::{existing, report};
+use super::dexer::Dexer;
+use super::jvm::report;
 use crate::code::rules;
 use crate::code::unit::{self, Unit};
-use crate::files;
+use crate::files::{self, existing};
 use crate::store::Store;
 
 /// Minifies classes with R8.
 #[derive(Task)]
 #[task(cacheable)]
 pub struct Shrink {
-    /// Folders and jars.
-    #[relocatable]
-    pub classes: InputFiles,
+    #[flatten]
+    pub dexer: Dexer,
     /// A zip, in which R8 keeps `META-INF/services` in step with the classes' new names.
     pub java_resources: InputFile,
     /// The project's own rule files, which may include others.
@@ -31,18 +29,6 @@ pub struct Shrink {
     /// Folders and jars that may hold rules in `META-INF`.
     #[relocatable]
     pub rule_carriers: InputFiles,
-    pub min_sdk: Property<u32>,
-    pub debuggable: Property<bool>,
-    #[relocatable]
-    pub r8: InputFile,
-    #[relocatable]
-    pub platform: InputFile,
-    #[relocatable]
-    pub jdk: InputFile,
-    #[internal]
-    pub worker: Property<WorkerSettings>,
-    #[internal]
-    pub store: Property<PathBuf>,
     pub dex: OutputDir,
     pub kept_java_resources: OutputFile,
     pub mapping: OutputFile,
@@ -52,22 +38,12 @@ impl Action for Shrink {
     fn run(&self, task: &TaskContext) -> Result<()> {
         let scratch = task.scratch_dir()?;
         let output = scratch.join("output.zip");
-        let mode = if self.debuggable.get()? {
-            "--debug"
-        } else {
-            "--release"
-        };
-        let mut args = vec![
-            mode.to_owned(),
-            "--min-api".into(),
-            self.min_sdk.get()?.to_string(),
-        ];
+        let mut args = Vec::new();
         let rule_files = self
             .all_rules(task, &scratch)?
             .into_iter()
             .map(|file| ("--pg-conf", file));
         let paths = [
-            ("--lib", self.platform.get()?),
             ("--output", output.clone()),
             ("--pg-map-output", self.mapping.get()?),
         ];
@@ -75,8 +51,8 @@ impl Action for Shrink {
             args.extend([option.into(), files::text(&path)?]);
         }
 
-        let store = Store::new(self.store.get_optional()?);
-        let roots = existing(&self.classes)?;
+        let store = Store::new(self.dexer.store.get_optional()?);
+        let roots = existing(&self.dexer.classes)?;
         let units = Unit::read_all(task, &roots, &roots, &store)?;
         // R8 would report a duplicate class by the names of the copies made here.
         unit::reachable(&units)?;
@@ -86,8 +62,7 @@ impl Action for Shrink {
             args.push(files::text(&jar)?);
         }
         args.push(files::text(&self.java_resources.get()?)?);
-        let call = ToolCall::main(vec![self.r8.get()?], "com.android.tools.r8.R8", args);
-        let mut finished = Tools::new(task, &self.jdk, &self.worker)?.output(&call)?;
+        let mut finished = self.dexer.output(task, "R8", args)?;
         finished.output = rules::without_notes_about(&files::text(&scratch)?, &finished.output);
         report(task, "R8", finished)?;
 
@@ -105,17 +80,21 @@ impl Action for Shrink {
 impl Shrink {
     fn all_rules(&self, task: &TaskContext, scratch: &Path) -> Result<Vec<PathBuf>> {
         let mut rule_files = self.rule_files.get()?.roots();
-        if let Some(missing) = rule_files.iter().find(|it| !it.is_file()) {
-            bail!(
-                "the rule file {} does not exist; write it, or take it out of `rule-files`",
-                missing.display()
+        for file in &rule_files {
+            let bytes = files::read(file).context("check `rule-files`")?;
+            ensure!(
+                !bytes.contains(&0),
+                "R8 cannot read {}, which is in UTF-16 or is not text; save it as UTF-8",
+                file.display()
             );
         }
         task.discover(rules::files_read_by(&rule_files))?;
 
         let mut of_libraries = Vec::new();
-        for file in existing(&self.consumer_rules)? {
-            of_libraries.push((files::read_text(&file)?, file));
+        for file in self.consumer_rules.get()?.roots() {
+            let text =
+                files::read_text(&file).context("check the library's `consumer-rule-files`")?;
+            of_libraries.push((text, file));
         }
         for root in existing(&self.rule_carriers)? {
             of_libraries.extend(
@@ -132,7 +111,7 @@ impl Shrink {
                     origin.display()
                 ));
             }
-            let copy = scratch.join(format!("{index}-{}.pro", files::name(origin)));
+            let copy = scratch.join(format!("rules-{index}/{}.pro", files::name(origin)));
             files::write(&copy, kept)?;
             rule_files.push(copy);
         }

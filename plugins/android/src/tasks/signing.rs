@@ -1,12 +1,11 @@
 //! Signs an archive with apksigner. Passwords reach it only as environment variables.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use tenon_jvm::tool::ToolCall;
-use tenon_jvm::toolchain::Tools;
 use tenon_plugin_api::prelude::*;
 
-use super::report;
+use super::jvm::{Jvm, report};
 use crate::{debug_key, files};
 
 /// The passwords of a key. Without any, they are the debug key's.
@@ -18,34 +17,48 @@ pub struct Passwords {
 }
 
 /// A key, and the tool that signs with it.
-pub struct Signer<'a> {
-    pub task: &'a TaskContext,
-    pub tools: Tools<'a>,
-    pub apksigner: PathBuf,
-    pub store: PathBuf,
+#[derive(FieldGroup)]
+pub struct Signer {
+    /// Unset for an archive that stays unsigned.
+    pub key_store: InputFile,
     /// Needed only if the store has several keys.
-    pub alias: Option<String>,
-    pub passwords: Passwords,
+    pub key_alias: Property<String>,
+    #[internal]
+    pub passwords: Property<Passwords>,
+    pub apksigner: InputFile,
+    #[flatten]
+    pub jvm: Jvm,
 }
 
-impl Signer<'_> {
+impl Signer {
+    pub fn has_key(&self) -> Result<bool> {
+        Ok(self.key_store.get_optional()?.is_some())
+    }
+
     /// Signs with every scheme that the APK's minimum API level calls for.
-    pub fn sign_apk(&self, unsigned: &Path, signed: &Path) -> Result<()> {
-        self.sign(unsigned, signed, &[])
+    pub fn sign_apk(&self, task: &TaskContext, unsigned: &Path, signed: &Path) -> Result<()> {
+        self.sign(task, unsigned, signed, &[])
     }
 
     /// A bundle is signed as a jar. The API level only chooses SHA-256.
-    pub fn sign_bundle(&self, unsigned: &Path, signed: &Path) -> Result<()> {
+    pub fn sign_bundle(&self, task: &TaskContext, unsigned: &Path, signed: &Path) -> Result<()> {
         let as_jar = [
             "--min-sdk-version=21",
             "--v1-signing-enabled=true",
             "--v2-signing-enabled=false",
             "--v3-signing-enabled=false",
         ];
-        self.sign(unsigned, signed, &as_jar)
+        self.sign(task, unsigned, signed, &as_jar)
     }
 
-    fn sign(&self, unsigned: &Path, signed: &Path, options: &[&str]) -> Result<()> {
+    fn sign(
+        &self,
+        task: &TaskContext,
+        unsigned: &Path,
+        signed: &Path,
+        options: &[&str],
+    ) -> Result<()> {
+        let (store, passwords) = (self.key_store.get()?, self.passwords.get()?);
         let always = [
             "sign",
             "--ks-pass=env:STORE_PASSWORD",
@@ -58,29 +71,27 @@ impl Signer<'_> {
             .map(|it| (*it).to_owned())
             .collect();
         args.extend(
-            self.alias
-                .iter()
+            self.key_alias
+                .get_optional()?
                 .map(|alias| format!("--ks-key-alias={alias}")),
         );
         for (option, path) in [
-            ("--ks", self.store.as_path()),
+            ("--ks", store.as_path()),
             ("--in", unsigned),
             ("--out", signed),
         ] {
             args.extend([option.into(), files::text(path)?]);
         }
-        let store_password = self
-            .passwords
+        let store_password = passwords
             .store
             .as_ref()
             .map_or(debug_key::PASSWORD, Secret::expose);
-        let key_password = self
-            .passwords
+        let key_password = passwords
             .key
             .as_ref()
             .map_or(store_password, Secret::expose);
         let mut call = ToolCall::main(
-            vec![self.apksigner.clone()],
+            vec![self.apksigner.get()?],
             "com.android.apksigner.ApkSignerTool",
             args,
         );
@@ -88,10 +99,10 @@ impl Signer<'_> {
             ("STORE_PASSWORD".into(), store_password.into()),
             ("KEY_PASSWORD".into(), key_password.into()),
         ];
-        report(self.task, "apksigner", self.tools.output(&call)?).with_context(|| {
+        report(task, "apksigner", self.jvm.output(task, &call)?).with_context(|| {
             format!(
                 "cannot sign with {}; check the key's alias and passwords",
-                self.store.display()
+                store.display()
             )
         })
     }

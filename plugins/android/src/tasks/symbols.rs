@@ -5,8 +5,7 @@ use std::path::PathBuf;
 use tenon_jvm::jar::Entries;
 use tenon_plugin_api::prelude::*;
 
-use super::existing;
-use crate::files;
+use crate::files::{self, existing};
 use crate::resources::folder::ResourceFolder;
 use crate::resources::r_class::{self, Values};
 use crate::resources::symbols::{Symbols, Table};

@@ -8,7 +8,7 @@ use tenon_plugin_api::prelude::*;
 use crate::packaging::aar;
 use crate::tasks::aar::UnpackAars;
 
-type Paths = Provider<Vec<PathBuf>>;
+pub type Paths = Provider<Vec<PathBuf>>;
 
 /// The libraries of some usages, and the task that unpacks their AARs.
 pub struct Aars {

@@ -5,11 +5,12 @@ use std::path::PathBuf;
 use tenon_jvm_keys::{ALL_CLASSES, MANIFEST, OUTPUTS, RESOURCES, RUNTIME_CLASSPATH, Usage};
 use tenon_plugin_api::prelude::*;
 
-use super::key::Key;
-use super::shared::{self, Paths, Target};
+use super::declare::declare;
+use super::target::Target;
+use super::{groups, java, key, merge};
 use crate::keys::{
-    ASSETS, BUNDLE, CONSUMER_RULES, JNI_LIBS, LIBRARY_MANIFEST, LIBRARY_RESOURCES, LIBRARY_SYMBOLS,
-    MANIFEST_ORIGINS, MAPPING,
+    ASSETS, BUNDLE, CONSUMER_RULES, LIBRARY_ASSETS, LIBRARY_MANIFEST, LIBRARY_NATIVE,
+    LIBRARY_RESOURCES, LIBRARY_SYMBOLS, MANIFEST_ORIGINS, MAPPING,
 };
 use crate::manifest::Facts;
 use crate::packaging::aar;
@@ -18,29 +19,24 @@ use crate::tasks::bundle::PackageBundle;
 use crate::tasks::content::MergeContent;
 use crate::tasks::device::{Install, Uninstall};
 use crate::tasks::dex::Dex;
+use crate::tasks::dexer::Dexer;
 use crate::tasks::link::LinkResources;
 use crate::tasks::manifest::MergeManifest;
+use crate::tasks::payload::Payload;
 use crate::tasks::resources::CompileAarResources;
 use crate::tasks::shrink::Shrink;
+use crate::tasks::signing::Signer;
 
 /// Builds an Android application: an APK and an app bundle for each variant.
 #[plugin(id = "android.application")]
 pub fn apply(project: &Project) -> Result<()> {
-    shared::declare(project, ["java", "android.library"], wire)?;
+    declare(project, ["java", "android.library"], wire)?;
     project.add_artifact(BUNDLE.define("The app bundle."))?;
     project.add_artifact(
         MAPPING
             .define("R8's map of names. Only a minified variant has one.")
             .allow_only([]),
     )
-}
-
-/// What an APK and a bundle both hold.
-struct Code {
-    dex: Provider<PathBuf>,
-    java_resources: Provider<PathBuf>,
-    native: Provider<PathBuf>,
-    mapping: Provider<PathBuf>,
 }
 
 fn wire(target: &Target) -> Result<()> {
@@ -53,32 +49,63 @@ fn wire(target: &Target) -> Result<()> {
         .common
         .application_id
         .convention(&target.android.namespace)?;
-    target.manifest(MergeManifest {
-        libraries: target
-            .of_libraries(Usage::Runtime, LIBRARY_MANIFEST, aar::MANIFEST)
-            .into(),
-        library_origins: artifacts
-            .collect(MANIFEST_ORIGINS, Usage::Runtime.scope())
-            .into(),
-        application_id: settings.checked_application_id().into(),
-        version_code: settings.checked_version_code().into(),
-        version_name: settings.common.full_version_name().into(),
-        compile_sdk: (&target.android.compile_sdk).into(),
-        target_sdk: (&settings.target_sdk).into(),
-        debuggable: target.debuggable.into(),
-        ..MergeManifest::default()
-    })?;
-    target.assets(target.of_libraries(Usage::Runtime, ASSETS, aar::ASSETS))?;
+    merge::manifest(
+        target,
+        MergeManifest {
+            libraries: target
+                .of_libraries(Usage::Runtime, LIBRARY_MANIFEST, aar::MANIFEST)
+                .into(),
+            library_origins: artifacts
+                .collect(MANIFEST_ORIGINS, Usage::Runtime.scope())
+                .into(),
+            application_id: settings.checked_application_id().into(),
+            version_code: settings.checked_version_code().into(),
+            version_name: settings.common.full_version_name().into(),
+            compile_sdk: (&target.android.compile_sdk).into(),
+            target_sdk: (&settings.target_sdk).into(),
+            debuggable: target.debuggable.into(),
+            ..MergeManifest::default()
+        },
+    )?;
+    merge::assets(
+        target,
+        target.of_libraries(Usage::Runtime, LIBRARY_ASSETS, aar::ASSETS),
+    )?;
 
     let (linked, linked_for_bundle) = link(target)?;
-    target.java(&linked.r_jar, linked.r_jar.to_list())?;
-    let code = code(target, &linked.keep_rules)?;
+    java::compile(target, &linked.r_jar, linked.r_jar.to_list())?;
+    let (payload, mapping) = payload(target, &linked)?;
+    let signer = key::signer(target)?;
+    let note = if signer.is_some() { "" } else { "-unsigned" };
+    let signer = signer.unwrap_or_else(|| Signer {
+        jvm: target.jvm(),
+        ..Signer::default()
+    });
+    apk(target, payload.clone(), signer.clone())?;
 
-    let key = Key::of(target)?;
-    apk(target, &linked.archive, &code, &key)?;
-    bundle(target, &linked_for_bundle.archive, &code, &key)?;
-    target.lifecycle("assemble", "Builds the APK", artifacts.get(OUTPUTS))?;
-    target.lifecycle("bundle", "Builds the app bundle", artifacts.get(BUNDLE))?;
+    let bundle = PackageBundle {
+        payload: Payload {
+            resources: (&linked_for_bundle.archive).into(),
+            ..payload
+        },
+        mapping: mapping.into(),
+        bundletool: (&target.sdk.bundletool).into(),
+        signer,
+        ..PackageBundle::default()
+    };
+    let bundle = target.variant.register("package{Variant}Bundle", bundle)?;
+    artifacts.provide_from(BUNDLE, &bundle.bundle)?;
+    let (variant, name) = (target.variant.name(), target.base_name());
+    let place = format!("outputs/bundle/{variant}/{name}{note}.aab");
+    artifacts.locate(BUNDLE, target.module.build_path(place))?;
+
+    groups::lifecycle(target, "assemble", "Builds the APK", artifacts.get(OUTPUTS))?;
+    groups::lifecycle(
+        target,
+        "bundle",
+        "Builds the app bundle",
+        artifacts.get(BUNDLE),
+    )?;
     device(target)
 }
 
@@ -91,15 +118,13 @@ fn link(target: &Target) -> Result<(TaskHandle<LinkResources>, TaskHandle<LinkRe
         ..
     } = target;
     let of_aars = CompileAarResources {
-        folders: target.aars.parts(Usage::Runtime, aar::RES).into(),
-        aapt2: (&sdk.aapt2).into(),
-        crunch: (!target.debuggable).into(),
+        compiler: target.resource_compiler(&target.aars.parts(Usage::Runtime, aar::RES)),
         store: (&target.store).into(),
         output: target.intermediate("compiled-aar-res").into(),
     };
     let of_aars = variant.register("compile{Variant}AarResources", of_aars)?;
     let of_projects = artifacts.collect(LIBRARY_RESOURCES, Usage::Runtime.scope());
-    let (_, own) = target.resources()?;
+    let (_, own) = merge::resources(target)?;
     let common = LinkResources {
         manifest: artifacts.get(MANIFEST).into(),
         compiled: own
@@ -135,7 +160,8 @@ fn link(target: &Target) -> Result<(TaskHandle<LinkResources>, TaskHandle<LinkRe
     ))
 }
 
-fn code(target: &Target, resource_rules: &Provider<PathBuf>) -> Result<Code> {
+/// Dexes or minifies the code. Gives all that is packaged, and R8's mapping if there is one.
+fn payload(target: &Target, linked: &LinkResources) -> Result<(Payload, Provider<PathBuf>)> {
     let Target {
         variant,
         artifacts,
@@ -148,57 +174,60 @@ fn code(target: &Target, resource_rules: &Provider<PathBuf>) -> Result<Code> {
         artifacts.get_all(RESOURCES),
         artifacts.get_all(RUNTIME_CLASSPATH),
     );
-    let content = target.content(MergeContent {
-        own_resources: (&own_resources).into(),
-        library_resources: (&class_path).into(),
-        library_native: target
-            .of_libraries(Usage::Runtime, JNI_LIBS, aar::JNI)
-            .into(),
-        ..MergeContent::default()
-    })?;
-    let native = content.native.provider();
+    let content = merge::content(
+        target,
+        MergeContent {
+            own_resources: (&own_resources).into(),
+            library_resources: (&class_path).into(),
+            library_native: target
+                .of_libraries(Usage::Runtime, LIBRARY_NATIVE, aar::JNI)
+                .into(),
+            ..MergeContent::default()
+        },
+    )?;
     let min_sdk = artifacts
         .get(MANIFEST)
         .map(|manifest| Ok(Facts::read(&manifest)?.min_sdk));
+    let dexer = Dexer {
+        classes: artifacts.get_all(ALL_CLASSES).into(),
+        min_sdk: min_sdk.into(),
+        debuggable: target.debuggable.into(),
+        d8: (&sdk.d8).into(),
+        platform: (&sdk.platform).into(),
+        jvm: target.jvm(),
+        store: (&target.store).into(),
+    };
+    let payload = |dex: &OutputDir, java_resources: &OutputFile| Payload {
+        resources: (&linked.archive).into(),
+        dex: dex.into(),
+        assets: artifacts.get_all(ASSETS).into(),
+        java_resources: java_resources.into(),
+        native: (&content.native).into(),
+        no_compress: (&settings.packaging.no_compress).into(),
+    };
 
     if !settings.minify.get()? {
         let dex = Dex {
-            classes: artifacts.get_all(ALL_CLASSES).into(),
+            dexer,
             external: target.aars.jars(Usage::Runtime).into(),
-            min_sdk: min_sdk.into(),
-            debuggable: target.debuggable.into(),
-            d8: (&sdk.d8).into(),
-            platform: (&sdk.platform).into(),
-            jdk: (&module.toolchain.jdk).into(),
-            worker: (&module.toolchain.worker).into(),
-            store: (&target.store).into(),
             output: target.intermediate("dex").into(),
         };
-        let dex = variant.register("dex{Variant}", dex)?.output.provider();
-        return Ok(Code {
-            dex,
-            java_resources: content.resources.provider(),
-            native,
-            mapping: Provider::missing(),
-        });
+        let dex = variant.register("dex{Variant}", dex)?;
+        return Ok((
+            payload(&dex.output, &content.resources),
+            Provider::missing(),
+        ));
     }
     let folder = target.intermediate("minified");
     let shrink = Shrink {
-        classes: artifacts.get_all(ALL_CLASSES).into(),
+        dexer,
         java_resources: (&content.resources).into(),
         rule_files: (&settings.rule_files).into(),
-        resource_rules: resource_rules.into(),
+        resource_rules: (&linked.keep_rules).into(),
         consumer_rules: target
             .of_libraries(Usage::Runtime, CONSUMER_RULES, aar::RULES)
             .into(),
-        rule_carriers: Paths::plus(&own_resources, class_path).into(),
-        min_sdk: min_sdk.into(),
-        debuggable: target.debuggable.into(),
-        r8: (&sdk.d8).into(),
-        platform: (&sdk.platform).into(),
-        jdk: (&module.toolchain.jdk).into(),
-        worker: (&module.toolchain.worker).into(),
-        store: (&target.store).into(),
+        rule_carriers: own_resources.plus(class_path).into(),
         dex: folder.join("dex").into(),
         kept_java_resources: folder.join("java-resources.zip").into(),
         mapping: module
@@ -207,93 +236,29 @@ fn code(target: &Target, resource_rules: &Provider<PathBuf>) -> Result<Code> {
     };
     let shrink = variant.register("minify{Variant}", shrink)?;
     artifacts.provide_from(MAPPING, &shrink.mapping)?;
-    let (dex, java_resources) = (shrink.dex.provider(), shrink.kept_java_resources.provider());
-    Ok(Code {
-        dex,
-        java_resources,
-        native,
-        mapping: shrink.mapping.provider(),
-    })
+    Ok((
+        payload(&shrink.dex, &shrink.kept_java_resources),
+        shrink.mapping.provider(),
+    ))
 }
 
-fn apk(target: &Target, resources: &Provider<PathBuf>, code: &Code, key: &Key) -> Result<()> {
-    let Target {
-        variant,
-        artifacts,
-        sdk,
-        module,
-        ..
-    } = target;
+fn apk(target: &Target, payload: Payload, signer: Signer) -> Result<()> {
     let package = PackageApk {
-        manifest: artifacts.get(MANIFEST).into(),
-        resources: resources.into(),
-        dex: (&code.dex).into(),
-        assets: artifacts.get_all(ASSETS).into(),
-        java_resources: (&code.java_resources).into(),
-        native: (&code.native).into(),
-        no_compress: (&target.settings.packaging.no_compress).into(),
+        manifest: target.artifacts.get(MANIFEST).into(),
+        payload,
         base_name: target.base_name().into(),
-        variant: variant.name().into(),
-        key_store: (&key.store).into(),
-        key_alias: (&key.alias).into(),
-        passwords: (&key.passwords).into(),
-        zipalign: (&sdk.zipalign).into(),
-        apksigner: (&sdk.apksigner).into(),
-        jdk: (&module.toolchain.jdk).into(),
-        worker: (&module.toolchain.worker).into(),
+        variant: target.variant.name().into(),
+        zipalign: (&target.sdk.zipalign).into(),
+        signer,
         ..PackageApk::default()
     };
-    artifacts.provide_from(
-        OUTPUTS,
-        &variant.register("package{Variant}", package)?.output,
-    )?;
-    artifacts.locate(
-        OUTPUTS,
-        module
-            .build_path("outputs/apk")
-            .join(target.flavor_combination())
-            .join(target.build_type()),
-    )
-}
-
-fn bundle(target: &Target, resources: &Provider<PathBuf>, code: &Code, key: &Key) -> Result<()> {
-    let Target {
-        variant,
-        artifacts,
-        sdk,
-        module,
-        ..
-    } = target;
-    let package = PackageBundle {
-        resources: resources.into(),
-        dex: (&code.dex).into(),
-        assets: artifacts.get_all(ASSETS).into(),
-        java_resources: (&code.java_resources).into(),
-        native: (&code.native).into(),
-        mapping: (&code.mapping).into(),
-        no_compress: (&target.settings.packaging.no_compress).into(),
-        key_store: (&key.store).into(),
-        key_alias: (&key.alias).into(),
-        passwords: (&key.passwords).into(),
-        bundletool: (&sdk.bundletool).into(),
-        apksigner: (&sdk.apksigner).into(),
-        jdk: (&module.toolchain.jdk).into(),
-        worker: (&module.toolchain.worker).into(),
-        ..PackageBundle::default()
-    };
-    artifacts.provide_from(
-        BUNDLE,
-        &variant.register("package{Variant}Bundle", package)?.bundle,
-    )?;
-    let (variant, name, note) = (
-        variant.name(),
-        target.base_name(),
-        if key.is_present { "" } else { "-unsigned" },
-    );
-    artifacts.locate(
-        BUNDLE,
-        module.build_path(format!("outputs/bundle/{variant}/{name}{note}.aab")),
-    )
+    let package = target.variant.register("package{Variant}", package)?;
+    target.artifacts.provide_from(OUTPUTS, &package.output)?;
+    let folder = target.module.build_path("outputs/apk");
+    let folder = folder
+        .join(target.flavor_combination())
+        .join(target.build_type());
+    target.artifacts.locate(OUTPUTS, folder)
 }
 
 fn device(target: &Target) -> Result<()> {

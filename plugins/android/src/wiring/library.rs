@@ -2,12 +2,16 @@
 //! is built only for others.
 
 use tenon_jvm::tasks::PackFiles;
-use tenon_jvm_keys::{AAR, JAR, MANIFEST, OUTPUTS, Usage};
+use tenon_jvm_keys::{AAR, JAR, LOCAL_LIBRARIES, MANIFEST, OUTPUTS, Usage};
 use tenon_plugin_api::prelude::*;
 
-use super::shared::{self, Paths, Target};
+use super::aars::Paths;
+use super::declare::declare;
+use super::target::Target;
+use super::{groups, java, merge};
 use crate::keys::{
-    ASSETS, CONSUMER_RULES, LIBRARY_MANIFEST, LIBRARY_RESOURCES, LIBRARY_SYMBOLS, MANIFEST_ORIGINS,
+    ASSETS, CONSUMER_RULES, LIBRARY_ASSETS, LIBRARY_MANIFEST, LIBRARY_NATIVE, LIBRARY_RESOURCES,
+    LIBRARY_SYMBOLS, MANIFEST_ORIGINS,
 };
 use crate::packaging::aar;
 use crate::tasks::aar::{DescribeAar, PackageAar};
@@ -18,25 +22,23 @@ use crate::tasks::symbols::ListSymbols;
 /// Builds an Android library: an AAR for each variant.
 #[plugin(id = "android.library")]
 pub fn apply(project: &Project) -> Result<()> {
-    shared::declare(project, ["java", "android.application"], wire)?;
+    declare(project, ["java", "android.application"], wire)?;
     for definition in [
         AAR.define("The library's archive."),
         JAR.define("The library's classes and Java resources."),
         CONSUMER_RULES.define("Rule files for R8 in the applications that use the library."),
-        LIBRARY_MANIFEST
-            .define("The final manifest, for applications to merge.")
-            .allow_only([]),
-        MANIFEST_ORIGINS
-            .define("Where the manifest's attributes were written.")
-            .allow_only([]),
-        LIBRARY_RESOURCES
-            .define("The compiled resources, for applications to link.")
-            .allow_only([]),
-        LIBRARY_SYMBOLS
-            .define("The package and the fields of the class R.")
-            .allow_only([]),
     ] {
         project.add_artifact(definition)?;
+    }
+    for definition in [
+        LIBRARY_MANIFEST.define("The final manifest, for applications to merge."),
+        MANIFEST_ORIGINS.define("Where the manifest's attributes were written."),
+        LIBRARY_RESOURCES.define("The compiled resources, for applications to link."),
+        LIBRARY_SYMBOLS.define("The package and the fields of the class R."),
+        LIBRARY_ASSETS.define("The final assets, for applications to merge."),
+        LIBRARY_NATIVE.define("The merged native libraries, for applications to package."),
+    ] {
+        project.add_artifact(definition.allow_only([]))?;
     }
     Ok(())
 }
@@ -61,16 +63,22 @@ fn wire(target: &Target) -> Result<()> {
             .error("Tenon does not minify libraries; set `minify` in the application"));
     }
     let origins = target.intermediate("manifest-origins.json").into();
-    let manifest = target.manifest(MergeManifest {
-        origins,
-        ..MergeManifest::default()
-    })?;
+    let manifest = merge::manifest(
+        target,
+        MergeManifest {
+            origins,
+            ..MergeManifest::default()
+        },
+    )?;
     artifacts.provide_from(MANIFEST_ORIGINS, &manifest.origins)?;
     artifacts.provide(LIBRARY_MANIFEST, artifacts.get(MANIFEST))?;
     artifacts.provide(CONSUMER_RULES, &settings.consumer_rule_files)?;
-    target.assets(Paths::of(Vec::new()))?;
+    merge::assets(target, Paths::of(Vec::new()))?;
+    artifacts.provide(LIBRARY_ASSETS, merge::highest_first(target, ASSETS))?;
+    let content = merge::content(target, MergeContent::default())?;
+    artifacts.provide_from(LIBRARY_NATIVE, &content.native)?;
 
-    let (res, compiled) = target.resources()?;
+    let (res, compiled) = merge::resources(target)?;
     artifacts.provide(LIBRARY_RESOURCES, &compiled)?;
     let symbols = ListSymbols {
         folders: (&res).into(),
@@ -88,8 +96,9 @@ fn wire(target: &Target) -> Result<()> {
         table
             .to_list()
             .plus(target.of_libraries(Usage::Compile, LIBRARY_SYMBOLS, aar::TABLE));
-    target.java(
-        &target.r_classes("generate{Variant}R", "r", tables)?,
+    java::compile(
+        target,
+        &java::r_classes(target, "generate{Variant}R", "r", tables)?,
         Paths::of(Vec::new()),
     )?;
     module.extract_api()?;
@@ -105,10 +114,11 @@ fn wire(target: &Target) -> Result<()> {
     let package = PackageAar {
         manifest: artifacts.get(MANIFEST).into(),
         jar: artifacts.get(JAR).into(),
+        local_libraries: artifacts.get_all(LOCAL_LIBRARIES).into(),
         res: res.into(),
         table: table.into(),
         assets: artifacts.get_all(ASSETS).into(),
-        native: (&target.content(MergeContent::default())?.native).into(),
+        native: (&content.native).into(),
         consumer_rules: artifacts.get_all(CONSUMER_RULES).into(),
         root: target.root(),
         ..PackageAar::default()
@@ -134,5 +144,5 @@ fn wire(target: &Target) -> Result<()> {
         OUTPUTS,
         &variant.register("describe{Variant}Aar", describe)?.output,
     )?;
-    target.lifecycle("assemble", "Builds the AAR", artifacts.get(AAR))
+    groups::lifecycle(target, "assemble", "Builds the AAR", artifacts.get(AAR))
 }

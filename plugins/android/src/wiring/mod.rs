@@ -3,7 +3,11 @@
 
 mod aars;
 pub mod application;
+mod declare;
+mod groups;
+mod java;
 mod key;
 pub mod library;
+mod merge;
 mod sdk_tools;
-mod shared;
+mod target;

@@ -22,15 +22,15 @@ pub struct SdkTools {
 impl SdkTools {
     pub fn new(project: &Project, android: &Android) -> Self {
         let part = |find: fn(&Sdk, &Android) -> Result<PathBuf>| {
-            let (local_properties, android) =
-                (project.root_dir().join("local.properties"), android.clone());
+            let (sdk_dir, android) = (project.property("sdk.dir"), android.clone());
+            let workspace = project.root_dir().to_owned();
             Provider::from_fn(move || {
                 let hints = Hints {
-                    local_properties: local_properties.clone(),
+                    sdk_dir: sdk_dir.get_optional()?,
                     android_home: Provider::env("ANDROID_HOME").get_optional()?,
                     android_sdk_root: Provider::env("ANDROID_SDK_ROOT").get_optional()?,
                 };
-                find(&Sdk::find(hints)?, &android)
+                find(&Sdk::find(hints, &workspace)?, &android)
             })
         };
         Self {

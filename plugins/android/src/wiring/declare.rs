@@ -1,0 +1,48 @@
+//! Gives a project what applications and libraries have in common: blocks and artifacts.
+
+use tenon_jvm::module;
+use tenon_jvm::settings::JvmSettings;
+use tenon_jvm_keys::{MANIFEST, OUTPUTS};
+use tenon_plugin_api::prelude::*;
+
+use super::target::Target;
+use crate::keys::{ASSETS, GENERATED_RES, JNI_LIBS};
+use crate::packaging::aar;
+use crate::settings::{Android, AndroidVariant, BLOCK};
+
+/// Refuses a project that has one of the plugins `rivals`, and has `wire` set up each variant.
+pub fn declare(
+    project: &Project,
+    rivals: [&str; 2],
+    wire: fn(&Target) -> Result<()>,
+) -> Result<()> {
+    for rival in rivals {
+        ensure!(
+            !project.has_plugin(rival)?,
+            "this project is a `{rival}` project already; move one of the two into a project of its own"
+        );
+    }
+    module::declare(project)?;
+    let android = project.extension::<Android>(BLOCK)?;
+    let jvm = project.extension::<JvmSettings>("java")?;
+    tenon_jvm::sources::warn_of_unknown(project, &jvm.source_sets)?;
+    project.add_variant_block::<AndroidVariant>(BLOCK)?;
+    project.dsl().enable()?;
+    for definition in [
+        MANIFEST
+            .define("The merged manifest.")
+            .file_name(aar::MANIFEST),
+        OUTPUTS.define("The folder of the APK or AAR, with its metadata file."),
+        GENERATED_RES
+            .define("Folders of generated resources, which override those of the source sets. A later folder overrides an earlier one."),
+        ASSETS.define(
+            "The merged assets, then added folders. A later folder overrides an earlier one.",
+        ),
+        JNI_LIBS.define("The project's folders of native libraries. A later folder overrides an earlier one."),
+    ] {
+        project.add_artifact(definition)?;
+    }
+    let checked = android.clone();
+    project.after_evaluate(move |_| checked.check())?;
+    project.on_variants(move |variant| wire(&Target::new(variant, &android, &jvm)?))
+}

@@ -1,0 +1,154 @@
+//! One variant of an Android project: its settings, tools, libraries and the names of its files.
+
+use std::path::PathBuf;
+
+use tenon_jvm::jdk::Jdk;
+use tenon_jvm::module::Module;
+use tenon_jvm::settings::JvmSettings;
+use tenon_jvm_keys::Usage;
+use tenon_plugin_api::Artifacts;
+use tenon_plugin_api::prelude::*;
+
+use super::aars::{Aars, Paths};
+use super::sdk_tools::SdkTools;
+use crate::settings::{Android, AndroidVariant, BLOCK};
+use crate::tasks::jvm::Jvm;
+use crate::tasks::resources::Compiler;
+
+/// The newest class files that the D8 of every supported build tools reads.
+const DEFAULT_RELEASE: u32 = 17;
+
+/// One variant of an Android project.
+pub struct Target {
+    pub variant: Variant,
+    pub artifacts: Artifacts,
+    pub module: Module,
+    pub android: Android,
+    pub settings: AndroidVariant,
+    pub debuggable: bool,
+    pub sdk: SdkTools,
+    /// The libraries to compile and run with.
+    pub aars: Aars,
+    /// The plugins' folder in Tenon's user home.
+    pub user_folder: PathBuf,
+    /// Where the work on single libraries is kept. It is missing while the build cache is off.
+    pub store: Provider<PathBuf>,
+}
+
+impl Target {
+    pub fn new(variant: &Variant, android: &Android, jvm: &JvmSettings) -> Result<Self> {
+        let (project, settings) = (variant.project(), variant.block::<AndroidVariant>(BLOCK));
+        let mut module = Module::new(variant, jvm, BLOCK)?;
+        let default_release = module.toolchain.jdk.map(|file| {
+            Ok(Jdk::at(&file.with_file_name(""))?
+                .feature()
+                .min(DEFAULT_RELEASE))
+        });
+        module.settings.release = jvm.release.or_else(default_release).into();
+
+        let (build, usages) = (project.build()?, [Usage::Runtime, Usage::Compile]);
+        let user_folder = build.user_home().join("android");
+        let unpacked = intermediate(variant, "aars");
+        Ok(Self {
+            variant: variant.clone(),
+            artifacts: variant.artifacts(),
+            debuggable: settings
+                .debuggable
+                .get_optional()?
+                .unwrap_or(variant.is_debuggable()),
+            sdk: SdkTools::new(project, android),
+            aars: Aars::new(
+                variant,
+                "unpack{Variant}Aars",
+                usages,
+                &android.compile_sdk,
+                unpacked,
+            )?,
+            store: match build.uses_cache() {
+                true => Provider::of(user_folder.join("store")),
+                false => Provider::missing(),
+            },
+            android: android.clone(),
+            module,
+            settings,
+            user_folder,
+        })
+    }
+
+    /// A place for something that only later tasks read.
+    pub fn intermediate(&self, kind: &str) -> PathBuf {
+        intermediate(&self.variant, kind)
+    }
+
+    pub fn root(&self) -> Property<PathBuf> {
+        self.variant.project().root_dir().into()
+    }
+
+    /// The flavors as one name: `freeCn`, or nothing.
+    pub fn flavor_combination(&self) -> &str {
+        let name = self.variant.name();
+        name.get(..name.len().saturating_sub(self.build_type().len()))
+            .unwrap_or_default()
+    }
+
+    pub fn build_type(&self) -> &str {
+        self.variant.build_type().unwrap_or_default()
+    }
+
+    /// The name of an output without its extension: `app-free-cn-debug`.
+    pub fn base_name(&self) -> String {
+        let flavors = self
+            .variant
+            .flavors()
+            .iter()
+            .map(|(_, flavor)| flavor.as_str());
+        let parts: Vec<_> = [self.variant.project().name()]
+            .into_iter()
+            .chain(flavors)
+            .chain([self.build_type()])
+            .collect();
+        parts.join("-")
+    }
+
+    /// An artifact of the projects that a usage reaches, followed by the same part of its AARs.
+    pub fn of_libraries<K, N>(
+        &self,
+        usage: Usage,
+        artifact: Artifact<K, N>,
+        part: &'static str,
+    ) -> Paths
+    where
+        K: tenon_plugin_api::kind::Kind,
+        N: tenon_plugin_api::kind::Count,
+    {
+        self.artifacts
+            .collect(artifact, usage.scope())
+            .plus(self.aars.parts(usage, part))
+    }
+
+    /// The fields of a task that runs JVM tools.
+    pub fn jvm(&self) -> Jvm {
+        Jvm {
+            jdk: (&self.module.toolchain.jdk).into(),
+            worker: (&self.module.toolchain.worker).into(),
+        }
+    }
+
+    /// The fields of a task that compiles these `res` folders.
+    pub fn resource_compiler(&self, folders: &Paths) -> Compiler {
+        Compiler {
+            folders: folders.into(),
+            aapt2: (&self.sdk.aapt2).into(),
+            crunch: (!self.debuggable).into(),
+        }
+    }
+}
+
+fn intermediate(variant: &Variant, kind: &str) -> PathBuf {
+    variant
+        .project()
+        .build_dir()
+        .join("intermediates/android")
+        .join(variant.name())
+        .join(kind)
+}
