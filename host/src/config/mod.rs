@@ -13,7 +13,6 @@ mod parse;
 mod plugins;
 mod project;
 mod properties;
-mod properties_syntax;
 mod reader;
 mod settings;
 mod stack;
@@ -30,11 +29,10 @@ pub use parse::parse_toml;
 pub use plugins::PluginEntry;
 pub use project::ProjectFile;
 pub use properties::{Properties, looks_secret};
-pub use properties_syntax::parse_properties;
 pub use reader::normalize;
 pub use settings::{ConsoleMode, Credentials, RemoteServer, RemoteSettings, Settings, parse_size};
 pub use stack::{Origin, Property};
-pub use text::{Fallback, read_text};
+pub use text::{Fallback, parse_properties, read_text};
 pub use workspace::{Member, Overrides, Root, Workspace};
 
 /// The name of every project's file.

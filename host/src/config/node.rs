@@ -156,14 +156,6 @@ impl Node {
         }
     }
 
-    /// The value as an integer.
-    pub fn as_int(&self) -> Result<i64> {
-        match self.value {
-            NodeValue::Int(value) => Ok(value),
-            _ => Err(self.mismatch("an integer")),
-        }
-    }
-
     /// The items of a list. Any other value counts as a list of one.
     pub fn items(&self) -> &[Node] {
         match &self.value {

@@ -9,10 +9,9 @@ use globset::{Glob, GlobSet};
 
 use super::layers::Layer;
 use super::node::{Node, NodeValue};
-use super::properties_syntax::parse_properties;
 use super::reader::{Reader, beside};
 use super::stack::{Origin, Property, Source, Stack, flatten, stack};
-use super::text::Fallback;
+use super::text::{Fallback, parse_properties};
 use crate::error::{Error, Result};
 use crate::secrets;
 

@@ -163,3 +163,27 @@ fn a_plugins_own_check_points_at_the_value() {
         .assert_stderr("this port is reserved")
         .assert_stderr("tenon.toml:5:8");
 }
+
+#[test]
+fn a_block_applies_the_workspaces_plugin_that_names_it_but_not_the_users() {
+    let project = project_with("", "[shop]\nprot = 1");
+    project
+        .rejects("build")
+        .assert_stderr("unknown block `shop`");
+
+    let sidecar = "plugins/META-INF/tenon-plugins/fixture.shop.properties";
+    let text = format!(
+        "id=fixture.shop\nversion=2.1.0\napi=1\nimplementation=tenon_plugin_fixture__shop\n\
+         library={}\nblock=shop",
+        project.files("plugins")[0]
+    );
+    project.write(sidecar, text);
+    project
+        .rejects("build")
+        .assert_stderr("did you mean `port`?");
+
+    std::fs::rename(project.path("plugins"), project.home().join("plugins")).unwrap();
+    project
+        .rejects("build")
+        .assert_stderr("unknown block `shop`");
+}
