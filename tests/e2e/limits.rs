@@ -1,4 +1,4 @@
-//! The limits that docs/project-file.md states: what is within them works, and more is refused.
+//! The limits that docs/project-file.md states. Going past one is refused before anything runs.
 
 use std::fmt::Write;
 

@@ -160,6 +160,9 @@ fn unicode(word: OsString) -> Result<String, String> {
 
 #[cfg(test)]
 mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
     use super::*;
     use crate::cli::options::Options;
 
@@ -193,6 +196,21 @@ mod tests {
         assert_eq!(options.excluded, ["lint"]);
         let properties = [("a", "b=c"), ("d", "")].map(|(n, v)| (n.into(), v.into()));
         assert_eq!(options.properties, properties);
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(3), ..Default::default() })]
+
+        #[test]
+        fn no_words_disturb_the_task_before_them(
+            words in prop::collection::vec("-{0,2}(args|p|P|q|info|é|)[='a1]{0,3}", 0..6),
+        ) {
+            let line = ["tenon", "first"].into_iter().chain(words.iter().map(String::as_str));
+            match parse::<Line>(line.map(OsString::from)) {
+                Ok((_, tasks)) => prop_assert_eq!(&tasks[0].name, "first"),
+                Err(usage) => prop_assert!(usage.use_stderr()),
+            }
+        }
     }
 
     #[test]

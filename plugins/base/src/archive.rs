@@ -13,29 +13,18 @@ use tenon_plugin_api::prelude::*;
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, DateTime, ZipWriter};
 
-use crate::selection::{Selection, Table, inside, regular_file};
+use crate::selection::{Selection, Sources, inside, regular_file};
 
 /// Packs files into a reproducible zip archive.
 #[derive(Task)]
 pub(crate) struct Zip {
-    /// The files, folders and globs to pack. A folder stands for what is in it.
-    #[sources]
-    #[filtered]
-    #[required]
-    from: InputFiles,
+    #[flatten]
+    sources: Sources,
     /// The archive.
     #[required]
     to: OutputFile,
     /// A folder in the archive that holds everything.
     prefix: Property<String>,
-    /// Globs of the files to take. None at all takes every file.
-    include: Property<Vec<String>>,
-    /// Globs of the files and folders to leave out.
-    exclude: Property<Vec<String>>,
-    /// New names by old ones, such as `{ "*.in" = "*" }`.
-    rename: Property<Table>,
-    /// Values for the `${name}` placeholders in text files.
-    expand: Property<Table>,
 }
 
 impl Zip {
@@ -56,8 +45,8 @@ impl Zip {
 
 impl Action for Zip {
     fn run(&self, task: &TaskContext) -> Result<()> {
-        let selection = Selection::new(&self.include, &self.exclude, &self.rename, &self.expand)?;
-        let targets = selection.targets(task.files(&self.from)?)?;
+        let selection = Selection::new(&self.sources)?;
+        let targets = selection.targets(task.files(&self.sources.from)?)?;
         let (top, archive) = (self.top_folder()?, self.to.get()?);
         let failed = || format!("cannot write {}", archive.display());
 

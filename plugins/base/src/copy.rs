@@ -12,55 +12,45 @@ use std::path::{Path, PathBuf};
 use tenon_plugin_api::prelude::*;
 use tenon_plugin_api::{Change, FileEntry};
 
-use crate::selection::{Selection, Table, regular_file};
+use crate::selection::{Selection, Sources, regular_file};
 
-macro_rules! copy_task {
-    ($(#[$doc:meta])* $name:ident, $(#[$into:meta])*) => {
-        $(#[$doc])*
-        #[derive(Task)]
-        #[task(incremental)]
-        pub(crate) struct $name {
-            /// The files, folders and globs to copy. A folder stands for what is in it.
-            #[sources]
-            #[filtered]
-            #[required]
-            from: InputFiles,
-            $(#[$into])*
-            #[required]
-            into: OutputDir,
-            /// Globs of the files to take. None at all takes every file.
-            include: Property<Vec<String>>,
-            /// Globs of the files and folders to leave out.
-            exclude: Property<Vec<String>>,
-            /// New names by old ones, such as `{ "*.in" = "*" }`.
-            rename: Property<Table>,
-            /// Values for the `${name}` placeholders in text files.
-            expand: Property<Table>,
-        }
-
-        impl Action for $name {
-            fn run(&self, task: &TaskContext) -> Result<()> {
-                let selection = Selection::new(&self.include, &self.exclude, &self.rename, &self.expand)?;
-                update(task, &self.from, &selection, &self.into.get()?)
-            }
-        }
-    };
-}
-
-copy_task! {
-    /// Copies files into a folder.
-    CopyFiles,
+/// Copies files into a folder.
+#[derive(Task)]
+#[task(incremental)]
+pub(crate) struct CopyFiles {
+    #[flatten]
+    sources: Sources,
     /// The destination. Outside the build folder, other files in it stay.
+    #[required]
+    into: OutputDir,
 }
 
-copy_task! {
-    /// Makes a folder hold the given files and nothing else.
-    SyncFiles,
+/// Makes a folder hold the given files and nothing else.
+#[derive(Task)]
+#[task(incremental)]
+pub(crate) struct SyncFiles {
+    #[flatten]
+    sources: Sources,
     /// The destination. All other files in it are deleted.
     #[exclusive]
+    #[required]
+    into: OutputDir,
 }
 
-fn update(task: &TaskContext, from: &InputFiles, selection: &Selection, into: &Path) -> Result<()> {
+impl Action for CopyFiles {
+    fn run(&self, task: &TaskContext) -> Result<()> {
+        update(task, &self.sources, &self.into.get()?)
+    }
+}
+
+impl Action for SyncFiles {
+    fn run(&self, task: &TaskContext) -> Result<()> {
+        update(task, &self.sources, &self.into.get()?)
+    }
+}
+
+fn update(task: &TaskContext, sources: &Sources, into: &Path) -> Result<()> {
+    let (from, selection) = (&sources.from, &Selection::new(sources)?);
     let targets = selection.targets(task.files(from)?)?;
     let changes = task.changes(from)?;
     let mut touched = BTreeSet::new();

@@ -78,6 +78,9 @@ fn placeholder(text: &[u8]) -> Option<(&str, &[u8])> {
 
 #[cfg(test)]
 mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
     use super::*;
 
     fn expanded(content: &[u8]) -> Result<Vec<u8>, Unknown> {
@@ -100,6 +103,16 @@ mod tests {
                 line: 2
             })
         );
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(3), ..Default::default() })]
+
+        #[test]
+        fn escaped_text_comes_back_as_it_was(text in r"(\$\{|[a{}é.\n]){0,24}") {
+            let escaped = text.replace("${", "$${");
+            prop_assert_eq!(expanded(escaped.as_bytes()), Ok(text.into_bytes()));
+        }
     }
 
     #[test]

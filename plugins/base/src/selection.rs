@@ -13,7 +13,25 @@ use tenon_plugin_api::prelude::*;
 
 use crate::placeholders::{self, Unknown};
 
-pub(crate) type Table = BTreeMap<String, String>;
+type Table = BTreeMap<String, String>;
+
+/// The keys that `copy`, `sync` and `zip` have in common.
+#[derive(FieldGroup)]
+pub(crate) struct Sources {
+    /// The files, folders and globs to take. A folder stands for what is in it.
+    #[sources]
+    #[filtered]
+    #[required]
+    pub from: InputFiles,
+    /// Globs of the files to take. None at all takes every file.
+    include: Property<Vec<String>>,
+    /// Globs of the files and folders to leave out.
+    exclude: Property<Vec<String>>,
+    /// New names by old ones, such as `{ "*.in" = "*" }`.
+    rename: Property<Table>,
+    /// Values for the `${name}` placeholders in text files.
+    expand: Property<Table>,
+}
 
 /// The rules of one task.
 pub(crate) struct Selection {
@@ -25,12 +43,8 @@ pub(crate) struct Selection {
 }
 
 impl Selection {
-    pub fn new(
-        include: &Property<Vec<String>>,
-        exclude: &Property<Vec<String>>,
-        rename: &Property<Table>,
-        expand: &Property<Table>,
-    ) -> Result<Self> {
+    pub fn new(sources: &Sources) -> Result<Self> {
+        let rename = &sources.rename;
         let rule =
             |(from, to)| Rename::new(from, to).map_err(|error| rename.error(error.to_string()));
         let mut renames = rename
@@ -40,10 +54,10 @@ impl Selection {
             .collect::<Result<Vec<_>>>()?;
         renames.sort_by_key(|rule| (rule.from.contains('*'), usize::MAX - rule.from.len()));
         Ok(Selection {
-            include: globs(include)?,
-            exclude: globs(exclude)?,
+            include: globs(&sources.include)?,
+            exclude: globs(&sources.exclude)?,
             renames,
-            values: expand.get()?,
+            values: sources.expand.get()?,
         })
     }
 
