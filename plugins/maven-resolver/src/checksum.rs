@@ -1,7 +1,7 @@
 //! The checksums that repositories and lock files keep.
 
 use std::fs::File;
-use std::io::{self, Write};
+use std::io::{BufRead, BufReader};
 use std::path::Path;
 
 use crate::{Error, Result};
@@ -45,10 +45,17 @@ impl Algorithm {
 
     pub(crate) fn of_file(self, path: &Path) -> Result<String> {
         let mut hasher = self.hasher();
-        File::open(path)
-            .and_then(|mut file| io::copy(&mut file, &mut hasher))
-            .map_err(Error::io("read", path))?;
-        Ok(hasher.hex())
+        let file = File::open(path).map_err(Error::io("read", path))?;
+        let mut file = BufReader::with_capacity(64 << 10, file);
+        loop {
+            let piece = file.fill_buf().map_err(Error::io("read", path))?;
+            if piece.is_empty() {
+                return Ok(hasher.hex());
+            }
+            hasher.update(piece);
+            let length = piece.len();
+            file.consume(length);
+        }
     }
 
     /// Finds the digest in any of the forms that `sha1sum`, BSD tools and Maven write.
@@ -99,16 +106,5 @@ impl Hasher {
             Self::Md5(context) => context.finalize().to_vec(),
         };
         digest.iter().map(|byte| format!("{byte:02x}")).collect()
-    }
-}
-
-impl Write for Hasher {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.update(bytes);
-        Ok(bytes.len())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
     }
 }

@@ -4,6 +4,7 @@
 //! neither name another file nor grow beyond its own size.
 
 use std::borrow::Cow;
+use std::collections::HashMap;
 use std::fmt::Write;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
@@ -16,12 +17,16 @@ use crate::{Error, Result};
 const MAX_DEPTH: usize = 200;
 /// An element takes far more memory than its markup does.
 const MAX_ELEMENTS: usize = 500_000;
+/// Each `${reference}` looks for a child, so scanning many would take quadratic time.
+const MAX_SCANNED: usize = 64;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Element {
     pub(crate) name: String,
     pub(crate) text: String,
     pub(crate) children: Vec<Element>,
+    /// The position of the first child of each name, if there are too many to scan.
+    first: HashMap<String, usize>,
 }
 
 impl Element {
@@ -58,8 +63,13 @@ impl Element {
 
     /// The first element at a path such as `parent/version`.
     pub(crate) fn find(&self, path: &str) -> Option<&Self> {
-        path.split('/')
-            .try_fold(self, |at, name| at.children.iter().find(|c| c.name == name))
+        path.split('/').try_fold(self, |at, name| {
+            if at.first.is_empty() {
+                at.children.iter().find(|child| child.name == name)
+            } else {
+                at.children.get(*at.first.get(name)?)
+            }
+        })
     }
 
     /// The text at a path, unless it is absent or empty.
@@ -185,6 +195,10 @@ fn read_root(reader: &mut Reader<&[u8]>) -> Result<Element, Box<dyn std::error::
             Event::End(_) => {
                 let mut done = open.pop().ok_or("an end tag has no start tag")?;
                 done.text = done.text.trim().to_owned();
+                if done.children.len() > MAX_SCANNED {
+                    let names = done.children.iter().enumerate().rev();
+                    done.first = names.map(|(at, child)| (child.name.clone(), at)).collect();
+                }
                 match open.last_mut() {
                     Some(parent) => parent.children.push(done),
                     None => return Ok(done),

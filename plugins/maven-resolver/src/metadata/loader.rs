@@ -34,16 +34,19 @@ impl Home {
             .as_ref()
             .map(|stamp| id.stamped_name(relative, stamp));
         let path = join_path(&id.folder(), stamped.as_deref().unwrap_or(relative));
-        path.filter(|path| {
-            path.split('/')
-                .all(|part| check_path_segment("file", part).is_ok())
-        })
-        .ok_or_else(|| {
+        let outside = || {
             Error::at(
                 id,
                 format_args!("names a file outside its repository: {relative:?}"),
             )
-        })
+        };
+        let path = path
+            .filter(|_| !relative.starts_with('/'))
+            .ok_or_else(outside)?;
+        for part in path.split('/') {
+            check_path_segment("file", part).map_err(|cause| Error::at(id, cause))?;
+        }
+        Ok(path)
     }
 
     fn freshness(&self, insist: bool) -> Freshness {

@@ -23,9 +23,11 @@ pub(crate) fn check_path_segment(what: &str, text: &str) -> Result<()> {
     } else {
         return Ok(());
     };
+    let (shown, rest) = text.split_at(text.floor_char_boundary(MAX_SEGMENT_BYTES));
+    let more = if rest.is_empty() { "" } else { "..." };
     Err(Error::Unresolvable(format!(
-        "the {what} `{}` {problem}",
-        text.escape_debug()
+        "the {what} `{}{more}` {problem}",
+        shown.escape_debug()
     )))
 }
 

@@ -167,6 +167,19 @@ fn a_broken_repository_is_not_passed_over() {
 }
 
 #[test]
+fn a_jar_over_the_limit_is_not_downloaded() {
+    let repo = Repo::of("a:1");
+    let server = Server::start(repo.dir(), |asked| {
+        let head = format!("HTTP/1.1 200 OK\r\nContent-Length: {}\r\n\r\n", 9_u64 << 30);
+        asked.path.ends_with(".jar").then_some(head)
+    });
+    assert_fails(
+        fetch(options(&repo), &[at(&server.url)], "a:1"),
+        &["over the limit of 8192 MiB"],
+    );
+}
+
+#[test]
 fn a_file_with_a_wrong_checksum_is_never_kept() {
     let repo = Repo::of("a:1");
     let remote = [at(&Server::start(repo.dir(), |_| None).url)];

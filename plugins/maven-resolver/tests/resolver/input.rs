@@ -211,6 +211,19 @@ fn what_is_small_on_disk_cannot_fill_the_memory() {
 }
 
 #[test]
+fn a_pom_with_very_many_parts_finds_the_first_of_a_name() {
+    let repo = Repo::of("b:1");
+    let undefined = entry(
+        &format!("c:{}", "${x}".repeat(50_000)),
+        "<optional>true</optional>",
+    );
+    let entries = dependencies(&(undefined + &entry("b:${project.v}", "")));
+    let parts = "<a/>".repeat(50_000);
+    repo.module("a:1", &format!("{parts}<v>1</v><v>2</v>{entries}"))
+        .resolves("a:1", "a-1 b-1");
+}
+
+#[test]
 fn a_chain_may_have_fifty_links_and_no_more() {
     let repo = Repo::of("parent:0\nbom:0\nb:1");
     let mut properties = "<p1>1</p1>".to_owned();

@@ -84,11 +84,20 @@ fn the_pom_serves_when_the_module_file_is_missing() {
 #[test]
 fn a_module_file_cannot_name_a_file_outside_its_repository() {
     let repo = Repo::new();
-    for url in ["../../../../outside.jar", "/outside.jar", "..\\outside.jar"] {
+    for (url, problem) in [
+        (
+            "../../../../outside.jar",
+            "names a file outside its repository",
+        ),
+        ("/outside.jar", "names a file outside its repository"),
+        ("..\\outside.jar", "cannot be a file name"),
+        ("../../..", "is empty"),
+        (&"é".repeat(126), "é...` is too long for a file name"),
+    ] {
         let file = json!({ "formatVersion": "1.1", "variants": [variant(url, json!({}))] });
         repo.pom("a:1", MARKER)
             .file("a:1", ".module", file.to_string());
-        repo.refuses("a:1", &["names a file outside its repository"]);
+        repo.refuses("a:1", &[problem]);
     }
 }
 
