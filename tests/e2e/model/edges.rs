@@ -188,7 +188,7 @@ fn a_timeout_fails_the_task() {
 #[test]
 fn an_output_that_holds_the_project_stops_only_its_own_task() {
     let project = TestProject::with(
-        "[tasks.spill]\ntype = 'copy'\nfrom = ['etc']\ninto = '.'\n\
+        "[tasks.spill]\ntype = 'sync'\nfrom = ['etc']\ninto = '.'\n\
          [tasks.read]\ncommand = ['cat', 'notes']\ninputs = ['notes']",
     );
     project

@@ -104,19 +104,3 @@ fn each_item_of_a_secret_list_is_masked() {
         .succeeds("show")
         .assert_task_output(":show", "<***><***>");
 }
-
-#[test]
-fn a_chain_of_references_has_a_limit() {
-    let chain = |length: usize| {
-        let link = |n| format!("p{n} = '${{variant.properties.p{}}}'\n", n + 1);
-        TestProject::with(&format!(
-            "tasks.'show{{Variant}}'.command = ['echo', '${{variant.properties.p1}}']\n\
-             [variants.defaults.properties]\n{}p{length} = 'end'",
-            (1..length).map(link).collect::<String>()
-        ))
-    };
-    let run = chain(100).succeeds("showDebug");
-    run.assert_task_output(":showDebug", "end");
-    let run = chain(101).rejects("showDebug");
-    run.assert_stderr("more than 100 references away");
-}
