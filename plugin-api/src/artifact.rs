@@ -11,8 +11,10 @@ use tenon_plugin_protocol::{
 };
 
 use crate::boundary::tell;
+use crate::dependency::Scope;
 use crate::kind::{Count, Kind, Multiple, Reads, Single, Writes};
-use crate::{IntoProvider, Property, Provider, Scope};
+use crate::property::Property;
+use crate::provider::{IntoProvider, Provider};
 
 /// An artifact's name and shape. Plugins that spell out the same key share the artifact.
 ///

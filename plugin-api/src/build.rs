@@ -9,7 +9,8 @@ use tenon_plugin_protocol::{
 };
 
 use crate::boundary::{request, unexpected};
-use crate::{Project, TaskContext, TaskHandle};
+use crate::project::Project;
+use crate::task::{TaskContext, TaskHandle};
 
 /// The running build.
 ///

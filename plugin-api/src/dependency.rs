@@ -5,9 +5,8 @@
 
 use std::path::PathBuf;
 
+use tenon_plugin_macros::Data;
 use tenon_plugin_protocol::{self as protocol, Value};
-
-use crate::Data;
 
 /// Which projects to look in, starting from one variant.
 #[derive(Clone, Debug, Default)]

@@ -11,8 +11,8 @@ use tenon_plugin_abi::abi_stable::std_types::{RSlice, RVec};
 use tenon_plugin_abi::{HostLink, PluginModule, PluginModuleRef};
 use tenon_plugin_protocol::{Answer, Call, decode, encode};
 
-use crate::Project;
 use crate::boundary::{self, Link, Reported, guard};
+use crate::project::Project;
 
 /// A plugin as a host links it in. [`#[plugin]`](crate::plugin) makes one, which for the function
 /// `apply` is named `LINKED_APPLY`.

@@ -6,8 +6,8 @@ use std::marker::PhantomData;
 use anyhow::Result;
 use tenon_plugin_protocol::{Field, Owner, Reply, Request, Slot, Type, TypeKey, TypeSpec};
 
-use crate::Data;
 use crate::boundary::{self, TypeEntry, request, tell, unexpected};
+use crate::data::Data;
 use crate::property::{Member, child};
 
 /// A typed block of a project file. [Derive it](macro@crate::Extension).

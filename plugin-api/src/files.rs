@@ -3,9 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
+use tenon_plugin_macros::Data;
 use tenon_plugin_protocol::{Type, Value};
 
-use crate::Data;
+use crate::data::Data;
 
 /// Files, folders and filtered folders, in order.
 ///

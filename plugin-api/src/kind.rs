@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use tenon_plugin_protocol::ArtifactKind;
 
-use crate::{Data, role};
+use crate::data::Data;
+use crate::property::role;
 
 /// [`RegularFile`], [`Dir`] or [`FileOrDir`].
 pub trait Kind {

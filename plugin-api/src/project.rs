@@ -9,12 +9,15 @@ use tenon_plugin_protocol::{
     Request, TaskRef, Value,
 };
 
+use crate::artifact::{Artifact, ArtifactDefinition};
 use crate::boundary::{callback, request, tell, unexpected};
+use crate::data::Data;
+use crate::dependency::Dependency;
+use crate::extension::{self, Extension};
 use crate::kind::{Count, Kind};
-use crate::{
-    Artifact, ArtifactDefinition, Data, Dependency, Dsl, Extension, Property, Provider, Selector,
-    Task, TaskHandle, Variant, VariantBuilder, VariantIdentity, extension, task,
-};
+use crate::property::Property;
+use crate::provider::Provider;
+use crate::task::{self, Task, TaskHandle};
 
 /// A project of the build. Clones are cheap and refer to the same project.
 ///
@@ -31,6 +34,10 @@ impl Project {
             Reply::Project(info) => Ok(Project(Arc::new(info))),
             other => Err(unexpected(other)),
         }
+    }
+
+    pub(crate) fn id(&self) -> ProjectRef {
+        self.0.id
     }
 
     /// Its name.
@@ -154,17 +161,12 @@ impl Project {
     }
 
     /// Adds a block that the defaults, each build type and each flavor may hold. Read the merged
-    /// values with [`VariantIdentity::block`].
+    /// values with [`VariantIdentity::block`](crate::VariantIdentity::block).
     pub fn add_variant_block<E: Extension>(&self, name: &str) -> Result<()> {
         self.edit(ProjectEdit::AddVariantBlock {
             name: name.to_owned(),
             ty: extension::key::<E>(),
         })
-    }
-
-    /// Its build types and flavors.
-    pub fn dsl(&self) -> Dsl {
-        Dsl(self.0.id)
     }
 
     /// Gives every variant an artifact. Several plugins may add the same one.
@@ -292,63 +294,6 @@ impl Project {
         call: impl Fn(&Project) -> Result<()> + Send + Sync + 'static,
     ) -> Result<()> {
         self.on(Hook::AfterEvaluate, move |project, _| call(project))
-    }
-
-    /// Calls back for the last changes to extensions, build types and flavors before they are locked.
-    pub fn finalize_dsl(
-        &self,
-        call: impl Fn(Dsl) -> Result<()> + Send + Sync + 'static,
-    ) -> Result<()> {
-        self.on(Hook::FinalizeDsl, move |project, _| call(project.dsl()))
-    }
-
-    /// Calls back for each variant, while it can still be turned off.
-    pub fn before_variants(
-        &self,
-        call: impl Fn(&VariantBuilder) -> Result<()> + Send + Sync + 'static,
-    ) -> Result<()> {
-        self.before_variants_matching(Selector::all(), call)
-    }
-
-    /// As [`before_variants`](Self::before_variants), for some variants.
-    pub fn before_variants_matching(
-        &self,
-        selector: Selector,
-        call: impl Fn(&VariantBuilder) -> Result<()> + Send + Sync + 'static,
-    ) -> Result<()> {
-        self.on_variant(Hook::BeforeVariants(selector.0), move |variant| {
-            call(&VariantBuilder(variant))
-        })
-    }
-
-    /// Calls back for each variant that the build needs, to register its tasks and wire its artifacts.
-    pub fn on_variants(
-        &self,
-        call: impl Fn(&Variant) -> Result<()> + Send + Sync + 'static,
-    ) -> Result<()> {
-        self.on_variants_matching(Selector::all(), call)
-    }
-
-    /// As [`on_variants`](Self::on_variants), for some variants.
-    pub fn on_variants_matching(
-        &self,
-        selector: Selector,
-        call: impl Fn(&Variant) -> Result<()> + Send + Sync + 'static,
-    ) -> Result<()> {
-        self.on_variant(Hook::OnVariants(selector.0), move |variant| {
-            call(&Variant(variant))
-        })
-    }
-
-    fn on_variant(
-        &self,
-        hook: Hook,
-        call: impl Fn(VariantIdentity) -> Result<()> + Send + Sync + 'static,
-    ) -> Result<()> {
-        self.on(hook, move |project, argument| match argument {
-            Argument::Variant(info) => call(VariantIdentity::new(info, project.clone())),
-            other => Err(unexpected(other)),
-        })
     }
 
     pub(crate) fn on(

@@ -9,8 +9,9 @@ use anyhow::{Context, Result};
 use tenon_plugin_protocol::{Assignment, Expr, Field, Owner, Request, Role, Slot, Type};
 
 use crate::boundary::tell;
-use crate::provider::Lazy;
-use crate::{Data, Files, IntoProvider, Provider};
+use crate::data::Data;
+use crate::files::Files;
+use crate::provider::{IntoProvider, Lazy, Provider};
 
 /// What a task's property means to the host. Use the aliases, such as [`InputFile`].
 pub mod role {

@@ -9,7 +9,8 @@ use tenon_plugin_protocol::{
 };
 
 use crate::boundary::{Reported, callback, request, unexpected};
-use crate::{Data, Files};
+use crate::data::Data;
+use crate::files::Files;
 
 /// A provider without its type.
 #[derive(Clone, Debug)]

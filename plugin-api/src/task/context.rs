@@ -14,7 +14,8 @@ use tenon_plugin_protocol::{
 
 use super::command::{Command, Exit};
 use crate::boundary::{self, Link, Reported, guard, unexpected};
-use crate::{Data, InputFiles, Property};
+use crate::data::Data;
+use crate::property::{InputFiles, Property};
 
 /// A running task's way to the host. Any thread may use it until the action returns.
 #[derive(Debug)]

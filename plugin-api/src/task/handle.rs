@@ -11,7 +11,10 @@ use tenon_plugin_protocol::{
 
 use super::{Task, TaskContext};
 use crate::boundary::{callback, tell, unexpected};
-use crate::{Data, Files, IntoProvider, Property, Provider};
+use crate::data::Data;
+use crate::files::Files;
+use crate::property::Property;
+use crate::provider::{IntoProvider, Provider};
 
 /// A task of the build. It dereferences to the task's type, whose fields are its properties.
 ///

@@ -8,7 +8,9 @@ use tenon_plugin_protocol::{
 };
 
 use crate::boundary::{request, tell, unexpected};
-use crate::{Data, Extension, Property, extension};
+use crate::data::Data;
+use crate::extension::{self, Extension};
+use crate::property::Property;
 
 /// A project's `[variants]` block, which can change until the last `finalize_dsl` callback returns.
 #[derive(Clone, Copy, Debug)]

@@ -1,5 +1,6 @@
 //! Variants, as the three variant callbacks see them.
 
+mod callbacks;
 mod dsl;
 
 use std::ops::Deref;
@@ -12,11 +13,15 @@ use tenon_plugin_protocol::{
 
 pub use dsl::{Dsl, Level};
 
+use crate::artifact::Artifacts;
 use crate::boundary::tell;
-use crate::{
-    Artifacts, Data, Extension, Project, ProjectNode, Property, Provider, Scope, Task, TaskHandle,
-    extension,
-};
+use crate::data::Data;
+use crate::dependency::{ProjectNode, Scope};
+use crate::extension::{self, Extension};
+use crate::project::Project;
+use crate::property::Property;
+use crate::provider::Provider;
+use crate::task::{Task, TaskHandle};
 
 /// Picks the variants that meet every condition given.
 #[derive(Clone, Debug, Default)]
