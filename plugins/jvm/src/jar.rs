@@ -67,6 +67,7 @@ fn read_archive(path: &Path, wanted: &mut dyn FnMut(&str) -> bool) -> Result<Ent
     let mut archive = ZipArchive::new(file).at("read", path)?;
     let mut entries = Entries::new();
     let mut allowance = MAX_EXPANDED_BYTES;
+    let mut chosen = Vec::new();
     for index in 0..archive.len() {
         let name = archive.name_for_index(index).unwrap_or_default().to_owned();
         if name.ends_with('/') || !wanted(&name) {
@@ -78,12 +79,16 @@ fn read_archive(path: &Path, wanted: &mut dyn FnMut(&str) -> bool) -> Result<Ent
                 path.display()
             );
         }
-        let entry = archive.by_index(index).at("read", path)?;
-        let size = entry.size();
+        let size = archive.by_index_raw(index).at("read", path)?.size();
         let Some(left) = allowance.checked_sub(size) else {
             refuse!("{} expands to more than the limit of 2 GiB", path.display());
         };
         allowance = left;
+        chosen.push((index, name, size));
+    }
+    // Only now is anything expanded, so that a refusal is quick.
+    for (index, name, size) in chosen {
+        let entry = archive.by_index(index).at("read", path)?;
         let mut content = Vec::new();
         entry
             .take(size + 1)

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use globset::{GlobBuilder, GlobSet, GlobSetBuilder};
 use tenon_plugin_api::prelude::*;
+use tenon_text::Fallback;
 
 use crate::jar;
 use crate::manifest::Manifest;
@@ -48,19 +49,11 @@ impl Action for Jar {
     }
 }
 
-/// Reads a `MANIFEST.MF`, in UTF-8 or, after a byte-order mark, in UTF-16.
+/// Reads a `MANIFEST.MF`, however an editor has saved it.
 pub fn read_manifest(file: &Path) -> Result<Manifest> {
     let read = || -> Result<Manifest> {
-        let bytes = fs::read(file)?;
-        let utf16 = |unit: fn([u8; 2]) -> u16| {
-            let units: Vec<u16> = bytes.as_chunks().0.iter().copied().map(unit).collect();
-            String::from_utf16(&units).context("it is not valid UTF-16")
-        };
-        let text = match bytes[..] {
-            [0xff, 0xfe, ..] => utf16(u16::from_le_bytes)?,
-            [0xfe, 0xff, ..] => utf16(u16::from_be_bytes)?,
-            _ => String::from_utf8(bytes).context("save it as UTF-8")?,
-        };
+        let text = tenon_text::decode(fs::read(file)?, Fallback::Refuse)
+            .map_err(|reason| anyhow!("{reason}; save it as UTF-8"))?;
         Ok(Manifest::parse(&text)?)
     };
     read().with_context(|| format!("cannot read {}", file.display()))

@@ -47,6 +47,27 @@ impl Default for Limits {
     }
 }
 
+impl Limits {
+    fn jvm_flags(self) -> Vec<String> {
+        let fixed = [
+            "-XX:MaxMetaspaceSize=512m",
+            "-XX:MetaspaceSize=96m",
+            "-XX:ReservedCodeCacheSize=128m",
+            "-XX:+ExitOnOutOfMemoryError",
+        ];
+        let huge_pages = cfg!(target_os = "linux").then_some("-XX:+UseTransparentHugePages");
+        let fixed = TOOL_JVM_FLAGS.into_iter().chain(fixed).chain(huge_pages);
+        // Nearly all that a compiler allocates lives until its call ends, so each collection in
+        // mid-call copies it. A large young generation makes those rare.
+        let sized = [
+            format!("-Xmx{}m", self.heap_mib),
+            format!("-Xms{}m", self.heap_mib.min(384)),
+            format!("-XX:NewSize={}m", (self.heap_mib / 4).min(256)),
+        ];
+        fixed.map(String::from).chain(sized).collect()
+    }
+}
+
 /// What a finished tool reported.
 #[derive(Debug)]
 pub struct Reply {
@@ -88,7 +109,8 @@ impl Worker {
             runtime.ctime(),
             runtime.ctime_nsec(),
         );
-        let identity = format!("{jdk:?} {stamp:?} {limits:?} {TOOL_JVM_FLAGS:?} {SOURCE}");
+        let flags = limits.jvm_flags();
+        let identity = format!("{jdk:?} {stamp:?} {limits:?} {flags:?} {SOURCE}");
         let name = blake3::hash(identity.as_bytes()).to_hex();
         Some(Self {
             folder: workers.join(&name[..12]),
@@ -132,14 +154,7 @@ impl Worker {
         // Whoever started the build may wait for a pipe or lock that the build inherited.
         close_fds::set_fds_cloexec_threadsafe(3, &[]);
         Command::new(&self.java)
-            .args(TOOL_JVM_FLAGS)
-            .arg(format!("-Xmx{}m", self.limits.heap_mib))
-            .arg(format!("-Xms{}m", self.limits.heap_mib.min(192)))
-            .args(["-XX:MaxMetaspaceSize=512m", "-XX:MetaspaceSize=96m"])
-            .args([
-                "-XX:ReservedCodeCacheSize=128m",
-                "-XX:+ExitOnOutOfMemoryError",
-            ])
+            .args(self.limits.jvm_flags())
             .args(["Worker.java", SOCKET, &self.limits.idle_seconds.to_string()])
             .current_dir(&self.folder)
             .env_clear()
