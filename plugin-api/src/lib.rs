@@ -55,6 +55,7 @@ mod entry;
 mod extension;
 mod files;
 pub mod kind;
+mod observe;
 mod project;
 mod property;
 mod provider;
@@ -73,6 +74,7 @@ pub use data::{Data, Secret};
 pub use dependency::{DeclaredDependency, Dependency, ProjectNode, Scope};
 pub use extension::{Container, Extension};
 pub use files::{FileTree, Files};
+pub use observe::{observe, observe_volatile};
 pub use project::Project;
 pub use property::{
     InputDir, InputFile, InputFiles, OutputDir, OutputFile, OutputPaths, Property, role,
@@ -178,9 +180,10 @@ pub use tenon_plugin_macros::FieldGroup;
 /// `block` names an extension that is enough to apply the plugin, with no entry in `[plugins]`.
 /// That holds only while the plugin is bundled or in one of the workspace's plugin folders.
 ///
-/// `pure` promises that outside its tasks' actions the plugin reads no file, variable or clock by
-/// itself, and changes nothing but the project. A large build whose plugins are all pure need not
-/// configure the projects in which nothing has changed.
+/// `pure` promises that outside its tasks' actions the plugin changes nothing but the project, names
+/// each file that it reads to [`observe()`], and takes variables other than `PATH` and `HOME` from
+/// [`Provider::env`]. A large build whose plugins are all pure need not configure the projects in
+/// which nothing has changed.
 pub use tenon_plugin_macros::plugin;
 
 /// What nearly every plugin needs.

@@ -61,7 +61,19 @@ fn build(project: &TestProject, args: &str, suffix: &str) -> Run {
         .succeeds()
 }
 
-fn vouched(run: &Run) -> usize {
+/// Enough tasks without an action, named `<prefix>-pad<number>`, to earn a build its checkpoint.
+pub fn padding(prefix: &str) -> String {
+    let task = |number| format!("[tasks.{prefix}-pad{number}]\ndepends-on = []\n");
+    (0..64).map(task).collect()
+}
+
+/// Files must be a clock tick old for a checkpoint to rest on them.
+pub fn await_tick() {
+    std::thread::sleep(Duration::from_millis(50));
+}
+
+/// How many tasks a run with `--debug` left to its checkpoint.
+pub fn vouched(run: &Run) -> usize {
     let count = run
         .stderr()
         .split("a checkpoint vouches for ")
@@ -70,10 +82,10 @@ fn vouched(run: &Run) -> usize {
     count.map_or(0, |count| count.parse().unwrap())
 }
 
-/// Builds until every task is vouched for. Files must be a clock tick old for that.
+/// Builds until every task is vouched for.
 fn settle(project: &TestProject) {
     let is_settled = |_| {
-        std::thread::sleep(Duration::from_millis(50));
+        await_tick();
         vouched(&build(project, "", "")) == PROJECTS * CHAIN
     };
     assert!((0..20).any(is_settled), "no checkpoint came about");
@@ -179,7 +191,7 @@ fn what_files_do_not_decide_is_never_vouched_for() {
         "\n[tasks.last]\ncommand = ['true']\nmust-run-after = [':*:t7']",
     );
     let run = |_| {
-        std::thread::sleep(Duration::from_millis(50));
+        await_tick();
         build(&project, ":last", "")
     };
     let settled = (0..20)

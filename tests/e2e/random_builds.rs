@@ -1,7 +1,8 @@
 //! After any series of edits, an incremental build equals a clean one.
 //!
 //! `TENON_TEST_SEEDS` sets how many random projects are tried, `TENON_TEST_FIRST_SEED` the first of
-//! them, and `TENON_TEST_ROUNDS` how often each is edited and built.
+//! them, and `TENON_TEST_ROUNDS` how often each is edited and built. The projects of odd seeds are
+//! large enough for a checkpoint.
 
 use std::fs::{self, File};
 use std::os::unix::fs::{PermissionsExt, symlink};
@@ -9,6 +10,8 @@ use std::path::{Path, PathBuf};
 
 use fastrand::Rng;
 use tenon_testkit::{Outcome, TestProject};
+
+use crate::checkpoints::{await_tick, padding, vouched};
 
 pub fn setting(name: &str, default: u64) -> u64 {
     std::env::var(name).map_or(default, |value| value.parse().expect(name))
@@ -60,6 +63,9 @@ struct World {
     project: TestProject,
     tasks: Vec<Task>,
     mode: u8,
+    is_large: bool,
+    /// How many builds left some tasks to a checkpoint and ran others.
+    partial_builds: usize,
     /// Whether Tenon has been told of every output that was ever made.
     has_whole_history: bool,
     story: Vec<String>,
@@ -72,6 +78,8 @@ impl World {
             project: TestProject::new(),
             tasks: Vec::new(),
             mode: 0,
+            is_large: seed % 2 == 1,
+            partial_builds: 0,
             has_whole_history: true,
             story: vec![format!("seed {seed}")],
         };
@@ -156,7 +164,23 @@ impl World {
         for (index, task) in self.tasks.iter().enumerate() {
             text = text.replace(&format!("@{index}"), &task.output);
         }
+        if self.is_large {
+            text += &padding("t");
+        }
         text + "[tasks.all]\ndepends-on = ['t*']\n"
+    }
+
+    /// Writing the same text again would discard the checkpoint.
+    fn save_project_file(&self) -> &TestProject {
+        let text = self.project_file();
+        if fs::read_to_string(self.project.path("tenon.toml"))
+            .ok()
+            .as_ref()
+            != Some(&text)
+        {
+            self.project.write("tenon.toml", text);
+        }
+        &self.project
     }
 
     fn existing(&mut self, root: &str, keep: fn(&Path) -> bool) -> Option<PathBuf> {
@@ -257,9 +281,7 @@ impl World {
                 let task = self
                     .random
                     .choice([format!("t{index}"), "clean".to_owned()])?;
-                self.project
-                    .write("tenon.toml", self.project_file())
-                    .succeeds(task.as_str());
+                self.save_project_file().succeeds(task.as_str());
                 format!("run {task}")
             }
         })
@@ -268,10 +290,9 @@ impl World {
     /// Builds, compares with a clean build, and gives the outcomes of the tasks.
     fn check(&mut self) -> Vec<Outcome> {
         let project_file = self.project_file();
-        let run = self
-            .project
-            .write("tenon.toml", &project_file)
-            .succeeds("all");
+        let run = self.save_project_file().succeeds("all --debug");
+        let has_worked = !run.tasks_with(Outcome::Executed).is_empty();
+        self.partial_builds += usize::from(has_worked && vouched(&run) > 0);
         run.assert_no_output("while it ran")
             .assert_no_output("damaged");
         self.story.push("build".to_owned());
@@ -312,6 +333,7 @@ impl World {
                 "an old output stayed after{story}"
             );
         }
+        await_tick();
         let again = self.project.succeeds("all");
         assert!(
             again.tasks_with(Outcome::Executed).is_empty(),
@@ -327,7 +349,7 @@ impl World {
 #[test]
 fn incremental_builds_equal_clean_ones() {
     let first = setting("TENON_TEST_FIRST_SEED", 0);
-    let mut outcomes = Vec::new();
+    let (mut outcomes, mut partial_builds) = (Vec::new(), 0);
     for seed in first..first + setting("TENON_TEST_SEEDS", 4) {
         let mut world = World::new(seed);
         for _ in 0..setting("TENON_TEST_ROUNDS", 12) {
@@ -337,9 +359,11 @@ fn incremental_builds_equal_clean_ones() {
                 world.story.extend(change);
             }
         }
+        partial_builds += world.partial_builds;
     }
     // Running everything every time would pass the comparison too.
     if first == 0 {
+        assert!(partial_builds > 0, "no build used a checkpoint");
         for outcome in [Outcome::UpToDate, Outcome::FromCache, Outcome::NoSource] {
             assert!(outcomes.contains(&outcome), "no task was ever {outcome:?}");
         }

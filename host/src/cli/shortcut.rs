@@ -1,25 +1,25 @@
 //! Uses a checkpoint to leave most of a large build unconfigured.
 //!
 //! That is sound only if the plan follows from things that the host can see: the command line, the
-//! files that it read, the variables that were asked for, and plugins that say they are pure. Any other
-//! build gets no checkpoint.
+//! files that it read, the variables that were asked for, and what pure plugins say that they have
+//! observed. Any other build gets no checkpoint.
 
+use std::collections::BTreeSet;
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::SystemTime;
 
-use rustc_hash::FxHashSet;
 use tenon_cache::Digest;
 use tenon_plugin_protocol::Role;
-use walkdir::WalkDir;
+use walkdir::{DirEntry, WalkDir};
 
 use super::build::{locked, run_plan, state_dir};
 use super::invocation::Invocation;
 use super::request::plan_named;
 use crate::error::{Error, Result};
 use crate::events::Event;
-use crate::execute::{Checkpoint, Sightings, Summary, Verdict};
+use crate::execute::{Checkpoint, Summary, Verdict};
 use crate::model::Build;
 use crate::plan::{Planned, plan_only};
 
@@ -60,14 +60,15 @@ pub(super) fn checkpoint_file(invocation: &Invocation) -> Option<PathBuf> {
                 workspace.root_dir(),
                 workspace.current,
                 settings.jobs,
-                settings.offline
+                settings.offline,
+                settings.build_cache
             ),
             (
                 overrides
                     .env
                     .starting_with("TENON_PROJECT_")
                     .collect::<Vec<_>>(),
-                std::env::var_os("PATH"),
+                ["PATH", "HOME"].map(std::env::var_os),
                 std::env::current_exe().ok()?
             ),
         )
@@ -91,51 +92,55 @@ pub(super) fn checkpoint_file(invocation: &Invocation) -> Option<PathBuf> {
 /// Builds the named tasks, with the help of the checkpoint in `file`, and leaves one there.
 pub(super) fn execute(invocation: &Invocation, build: &Arc<Build>, file: &Path) -> Result<Summary> {
     locked(invocation, |options, interrupt| {
+        let root = &options.root_dir;
         let stored = std::fs::read(file).unwrap_or_default();
-        let checkpoint = Checkpoint::parse(&stored)
-            .filter(|checkpoint| has_same_variables(invocation, checkpoint.note));
-        if let Some((checkpoint, verdict)) = checkpoint
-            .as_ref()
-            .and_then(|one| Some((one, one.verdict(&options.root_dir)?)))
-        {
+        let mut checkpoint = Checkpoint::parse(root, &stored)
+            .filter(|checkpoint| variables(names_in(&checkpoint.note)) == *checkpoint.note);
+        let mut summary = if let Some(verdict) = checkpoint.as_mut().and_then(Checkpoint::judge) {
             tracing::debug!("a checkpoint vouches for {} tasks", verdict.unchanged.len());
             invocation.events.send(Event::Unchanged(&verdict.unchanged));
             if verdict.doubtful.is_empty() {
                 return Ok(Summary::default());
             }
-            let summary = run_plan(invocation, build, options, interrupt, || {
-                plan_doubtful(build, &verdict)
-            })?;
-            summary
-                .evidence
-                .iter()
-                .for_each(|evidence| checkpoint.save(file, Some(&verdict), evidence));
-            return Ok(summary);
-        }
-
-        let (mut note, mut fresh) = (Vec::new(), None);
-        let summary = run_plan(invocation, build, options, interrupt, || {
-            let mut planned = plan_named(invocation, build)?;
-            if let Some(origins) = is_repeatable(build, &planned)
-                .then(|| origins(invocation, build))
-                .flatten()
-            {
-                note = variables(invocation, &invocation.workspace.overrides.env.asked());
-                let tasks = planned
-                    .tasks
-                    .iter()
-                    .map(|task| (task.project, task.has_action()));
-                fresh = Some(Checkpoint::new(&planned.plan, tasks, origins, &[]));
-                planned.plan.wants_evidence = true;
-            }
-            Ok(planned)
-        })?;
-        if let Some((mut checkpoint, evidence)) = fresh.zip(summary.evidence.as_ref()) {
-            checkpoint.note = &note;
-            checkpoint.save(file, None, evidence);
+            let plan = || plan_doubtful(build, &verdict);
+            run_plan(invocation, build, options, interrupt, plan)?
+        } else {
+            run_plan(invocation, build, options, interrupt, || {
+                let mut planned = plan_named(invocation, build)?;
+                checkpoint = begin(invocation, build, root, &planned);
+                planned.plan.wants_evidence = checkpoint.is_some();
+                Ok(planned)
+            })?
+        };
+        // Late values and checks may have read more, or brought in another plugin.
+        let evidence = summary.evidence.take().filter(|it| it.is_news());
+        if let Some((mut checkpoint, evidence)) = checkpoint.zip(evidence)
+            && build.is_pure()
+            && rest_on_origins(&mut checkpoint, invocation, build)
+        {
+            let asked = invocation.workspace.overrides.env.asked();
+            let names = names_in(&checkpoint.note).chain(asked.iter().map(String::as_str));
+            checkpoint.note = variables(names).into();
+            checkpoint.save(file, evidence);
         }
         Ok(summary)
     })
+}
+
+/// A checkpoint for a whole plan, if it can have one. Its origins are looked at before tasks can
+/// disturb the folders around them.
+fn begin<'a>(
+    invocation: &Invocation,
+    build: &Build,
+    root: &'a Path,
+    planned: &Planned,
+) -> Option<Checkpoint<'a>> {
+    if !is_repeatable(build, planned) {
+        return None;
+    }
+    let tasks = (planned.tasks.iter()).map(|task| (task.project, task.has_action()));
+    let mut checkpoint = Checkpoint::new(root, &planned.plan, tasks);
+    rest_on_origins(&mut checkpoint, invocation, build).then_some(checkpoint)
 }
 
 fn plan_doubtful(build: &Arc<Build>, verdict: &Verdict<'_>) -> Result<Planned> {
@@ -181,53 +186,39 @@ fn is_repeatable(build: &Build, Planned { plan, tasks, .. }: &Planned) -> bool {
         && !tasks.iter().any(|task| task.spec().is_some_and(destroys))
 }
 
-/// The stored sightings of all that the plan was made from, unless some of it changed meanwhile.
-fn origins(invocation: &Invocation, build: &Build) -> Option<Vec<u8>> {
-    let plugins = build.loader().watched_paths();
-    let in_plugin_dirs = plugins
-        .iter()
-        .flat_map(|path| {
-            WalkDir::new(path)
-                .follow_links(true)
-                .min_depth(1)
-                .max_depth(PLUGIN_DEPTH)
-        })
-        .flatten();
-    let mut paths: FxHashSet<_> = in_plugin_dirs.map(walkdir::DirEntry::into_path).collect();
-    paths.extend(
-        plugins
-            .into_iter()
-            .chain(invocation.workspace.files_read())
-            .chain([std::env::current_exe().ok()?]),
-    );
-    let started = SystemTime::now().checked_sub(invocation.started.elapsed())?;
-    let mut sightings = Sightings::default();
-    let mut paths: Vec<_> = paths.into_iter().collect();
-    paths.sort_unstable_by(|a, b| a.as_os_str().cmp(b.as_os_str()));
-    paths
-        .iter()
-        .for_each(|path| sightings.vouch_for(path, started));
-    sightings.finish(invocation.workspace.root_dir())
+/// Adds all that has gone into the plan so far, unless some of it changed meanwhile.
+fn rest_on_origins(
+    checkpoint: &mut Checkpoint<'_>,
+    invocation: &Invocation,
+    build: &Build,
+) -> bool {
+    let started = SystemTime::now().checked_sub(invocation.started.elapsed());
+    let Some((started, host)) = started.zip(std::env::current_exe().ok()) else {
+        return false;
+    };
+    let mut paths = vec![host];
+    for path in build.loader().watched_paths() {
+        let inside = WalkDir::new(&path)
+            .follow_links(true)
+            .max_depth(PLUGIN_DEPTH);
+        paths.extend(inside.into_iter().flatten().map(DirEntry::into_path));
+        paths.push(path);
+    }
+    paths.extend(invocation.workspace.files_read());
+    paths.extend(build.observed_paths());
+    checkpoint.rest_on(paths, &invocation.workspace.files_missed(), started)
 }
 
-/// A hash of these variables' values, followed by their names.
-fn variables(invocation: &Invocation, names: &[String]) -> Vec<u8> {
-    let values: Vec<_> = names
-        .iter()
-        .map(|name| invocation.workspace.overrides.env.get(name))
-        .collect();
-    let digest = Digest::of(format!("{:?}", (invocation.workspace.root_dir(), values)).as_bytes());
+/// A checkpoint's note: a hash of these variables' values, followed by their names.
+fn variables<'a>(names: impl Iterator<Item = &'a str>) -> Vec<u8> {
+    let names = Vec::from_iter(BTreeSet::from_iter(names));
+    let values: Vec<_> = names.iter().map(std::env::var_os).collect();
+    let digest = Digest::of(format!("{values:?}").as_bytes());
     [digest.as_bytes(), names.join("\0").as_bytes()].concat()
 }
 
-fn has_same_variables(invocation: &Invocation, note: &[u8]) -> bool {
-    let names = note
-        .get(size_of::<Digest>()..)
-        .and_then(|names| str::from_utf8(names).ok());
-    names.is_some_and(|names| {
-        variables(
-            invocation,
-            &names.split('\0').map(str::to_owned).collect::<Vec<_>>(),
-        ) == note
-    })
+fn names_in(note: &[u8]) -> impl Iterator<Item = &str> {
+    let names = note.get(size_of::<Digest>()..).unwrap_or_default();
+    let names = str::from_utf8(names).unwrap_or_default();
+    names.split('\0').filter(|name| !name.is_empty())
 }

@@ -16,6 +16,8 @@ use crate::source::{SourceFile, Span};
 #[derive(Debug, Default)]
 pub(super) struct Reader {
     files: Mutex<Vec<PathBuf>>,
+    /// Those of them that were not there.
+    missed: Mutex<Vec<PathBuf>>,
     folders: Mutex<Vec<PathBuf>>,
     shared: Mutex<FxHashMap<PathBuf, Option<Arc<Table>>>>,
 }
@@ -23,6 +25,9 @@ pub(super) struct Reader {
 impl Reader {
     pub fn text(&self, path: PathBuf, fallback: Fallback) -> Result<Option<Arc<SourceFile>>> {
         let file = read_text(&path, fallback);
+        if matches!(file, Ok(None)) {
+            self.missed.lock().push(path.clone());
+        }
         self.looked_for(path);
         file
     }
@@ -53,6 +58,10 @@ impl Reader {
 
     pub fn files(&self) -> Vec<PathBuf> {
         sorted(self.files.lock().clone())
+    }
+
+    pub fn missed(&self) -> Vec<PathBuf> {
+        self.missed.lock().clone()
     }
 
     pub fn folders(&self) -> Vec<PathBuf> {

@@ -169,6 +169,11 @@ impl Workspace {
         self.reader.files()
     }
 
+    /// Those of the [`files_read`](Self::files_read) that turned out not to exist.
+    pub fn files_missed(&self) -> Vec<PathBuf> {
+        self.reader.missed()
+    }
+
     /// The folders that were listed to match the `members` globs.
     pub fn folders_listed(&self) -> Vec<PathBuf> {
         self.reader.folders()

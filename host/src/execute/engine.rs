@@ -2,11 +2,12 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, OnceLock};
+use std::sync::OnceLock;
 
 use parking_lot::Mutex;
 
 use super::cache::BuildCache;
+use super::checkpoint::Idle;
 use super::history::History;
 use super::layout::Layout;
 use super::options::Options;
@@ -35,8 +36,8 @@ pub struct Engine<'a> {
     pub launcher: Launcher<'a>,
     pub cache: BuildCache,
     pub farm: Option<Farm>,
-    /// The stored sightings of each task that had nothing to do, if the plan wants them.
-    pub evidence: Mutex<Vec<(Arc<str>, Vec<u8>)>>,
+    /// The tasks that had nothing to do, if the plan wants evidence.
+    pub evidence: Mutex<Vec<Idle>>,
     pub watcher: Option<Watcher>,
     /// See `Layout::place`.
     pub place: u64,

@@ -35,7 +35,6 @@ pub use lock::BuildLock;
 pub use options::{CacheOptions, Options, Summary};
 use parking_lot::Mutex;
 pub use remote::RemoteOptions;
-pub use track::sightings::Sightings;
 pub use watch::{WatchList, WatchMemory};
 
 use crate::events::{CacheCounts, Event, Events, Outcome};
@@ -88,8 +87,7 @@ pub fn execute(
         failures: failures.into_iter().map(|(_, error)| error).collect(),
         interrupted: interrupt.is_raised(),
         evidence: plan.wants_evidence.then(|| checkpoint::Evidence {
-            shared: std::mem::take(&mut *engine.tracker.tools.sightings.lock())
-                .finish(&options.root_dir),
+            tools: std::mem::take(&mut engine.tracker.tools.sightings.lock()),
             tasks: std::mem::take(&mut engine.evidence.lock()),
         }),
         watch_list: engine

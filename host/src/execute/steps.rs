@@ -11,6 +11,7 @@ use std::time::{Duration, Instant, SystemTime};
 use super::actions::Actions;
 use super::assess::{Assessment, Subject, assess};
 use super::cache::{Client, Hit};
+use super::checkpoint::Idle;
 use super::context::Context;
 use super::engine::Engine;
 use super::history::{Record, Status};
@@ -69,23 +70,9 @@ fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
 }
 
 fn decide(context: &Context<'_>, start: Start, reasons: &mut Vec<Reason>) -> Result<Outcome> {
-    let Context { engine, task, .. } = *context;
-    let assessment = if engine.plan.wants_evidence && task.is_steady {
-        let (assessment, sightings) = Sightings::gather(|| assess(context));
-        let is_idle = matches!(
-            assessment,
-            Ok(Assessment::Skipped | Assessment::UpToDate | Assessment::NoAction)
-        );
-        if let Some(sightings) = is_idle
-            .then(|| sightings.finish(&engine.options.root_dir))
-            .flatten()
-        {
-            engine
-                .evidence
-                .lock()
-                .push((Arc::clone(&task.path), sightings));
-        }
-        assessment
+    let wants_evidence = context.engine.plan.wants_evidence && !context.task.is_conditional;
+    let assessment = if wants_evidence {
+        assess_with_evidence(context)
     } else {
         assess(context)
     };
@@ -99,6 +86,38 @@ fn decide(context: &Context<'_>, start: Start, reasons: &mut Vec<Reason>) -> Res
             Attempt::new(context, &subject, true)?.bring_up_to_date()
         }
     }
+}
+
+/// Also keeps what was looked at, if the task turns out to have nothing to do.
+fn assess_with_evidence<'a>(context: &Context<'a>) -> Result<Assessment<'a>> {
+    let Context { engine, task, .. } = *context;
+    let has_no_outputs = || {
+        let found = engine.tracker.outputs(task);
+        found.is_ok_and(|found| found.stamps.is_empty())
+    };
+    let ((assessment, idle), sightings) = Sightings::gather(|| {
+        let assessment = assess(context);
+        let idle = match &assessment {
+            Ok(Assessment::Skipped) => Some(Outcome::Skipped),
+            Ok(Assessment::UpToDate | Assessment::NoAction) => Some(Outcome::UpToDate),
+            Ok(Assessment::NoSource(subject)) => {
+                let had_none = subject.last.map(|last| last.status) == Some(Status::NoSource);
+                (had_none && has_no_outputs()).then_some(Outcome::NoSource)
+            }
+            Ok(Assessment::OutOfDate(_)) | Err(_) => None,
+        };
+        (assessment, idle)
+    });
+    if let Some(outcome) = idle
+        && let Some(sightings) = sightings.finish(&engine.options.root_dir)
+    {
+        engine.evidence.lock().push(Idle {
+            task: Arc::clone(&task.path),
+            outcome,
+            sightings,
+        });
+    }
+    assessment
 }
 
 /// Calls `work` with the task as the cache knows it.

@@ -45,7 +45,6 @@ fn text(path: &Path) -> OsText {
 
 impl Watched {
     fn new(root: &FileRoot<'_>, outputs: &[Output]) -> Self {
-        let owned = |patterns: &[&str]| patterns.iter().map(|&text| text.to_owned()).collect();
         let inside = outputs
             .iter()
             .filter(|output| output.path.starts_with(root.path()));
@@ -53,7 +52,7 @@ impl Watched {
             path: text(root.path()),
             patterns: match root {
                 FileRoot::Path(_) => None,
-                FileRoot::Tree(tree) => Some([owned(&tree.include), owned(&tree.exclude)]),
+                FileRoot::Tree(tree) => Some(tree.patterns()),
             },
             outputs: inside.map(|output| text(&output.path)).collect(),
             seen: None,

@@ -17,7 +17,7 @@ use crate::loader::{PluginRequest, Source};
 /// The plugin that every project has.
 const BASE_PLUGIN: &str = "base";
 /// With fewer projects than this, threads cost more than they save.
-const WORTH_THREADS: usize = 8;
+pub const WORTH_THREADS: usize = 8;
 
 thread_local! {
     static CONFIGURING: Cell<Option<usize>> = const { Cell::new(None) };

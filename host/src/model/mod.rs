@@ -33,4 +33,5 @@ pub use tasks::Via;
 pub use value::{Evaluation, Found, Mode, Producer};
 pub use view::{ArtifactView, BlockView, ProjectSchema, StepView, TaskView, VariantView};
 
+pub(crate) use lifecycle::WORTH_THREADS;
 pub(crate) use tasks::glob_matcher;

@@ -3,11 +3,12 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use tenon_plugin_protocol::{EdgeKind, Role};
 
 use super::destroyers::order_destroyers;
-use super::files::{FileRoot, is_within};
+use super::files::{FileRoot, Output, is_within};
+use super::filter::Filters;
 use super::graph::{Plan, PlannedTask};
 use super::implicit::{Producers, tool_path};
 use super::inspect::{declared_outputs, inspect};
@@ -38,6 +39,9 @@ struct Planner<'a> {
     /// Finalizers, which join the graph once all that is required has.
     finalizers: Vec<(TaskId, Arc<Task>, Via)>,
     producers: Producers,
+    /// Those of each task that a value has come from, by its path.
+    outputs: FxHashMap<Arc<str>, Vec<Output>>,
+    filters: Filters,
 }
 
 /// Plans `requests`, which holds the tasks of each name on the command line, and tells the
@@ -72,6 +76,8 @@ fn plan_without(
         expanded: 0,
         finalizers: Vec::new(),
         producers: Producers::default(),
+        outputs: FxHashMap::default(),
+        filters: Filters::default(),
     };
     let mut roots = Vec::new();
     for (ordinal, tasks) in requests.iter().enumerate() {
@@ -173,16 +179,21 @@ impl Planner<'_> {
         facts: &Facts,
         known: &[(Arc<Task>, Via)],
     ) -> Result<Vec<(Arc<Task>, Via)>> {
-        let mut seen = FxHashSet::default();
-        let distinct = known
+        for (producer, _) in known {
+            (self.outputs.entry(Arc::clone(&producer.path)))
+                .or_insert_with(|| declared_outputs(self.build, producer));
+        }
+        let explained: FxHashSet<_> = known
             .iter()
-            .filter(|(producer, _)| seen.insert(Arc::as_ptr(producer)));
-        let explained: FxHashSet<_> = distinct
-            .flat_map(|(producer, _)| declared_outputs(self.build, producer))
-            .map(|output| output.path)
+            .filter_map(|(producer, _)| self.outputs.get(&producer.path))
+            .flatten()
+            .map(|output| output.path.as_os_str())
             .collect();
         let is_explained = |path: &Path| {
-            !explained.is_empty() && path.ancestors().any(|path| explained.contains(path))
+            !explained.is_empty()
+                && path
+                    .ancestors()
+                    .any(|path| explained.contains(path.as_os_str()))
         };
         let dirs = self.build.dirs(task.project);
         let tool = tool_path(facts, &dirs.dir).filter(|path| is_within(path, &dirs.root_dir));
@@ -194,7 +205,7 @@ impl Planner<'_> {
         {
             implied.extend(
                 self.producers
-                    .of(self.build, task, &input)?
+                    .of(self.build, &self.filters, task, &input)?
                     .into_iter()
                     .map(|(producer, path)| (producer, Via::Path(path))),
             );
@@ -254,7 +265,7 @@ impl Planner<'_> {
             let writers = node
                 .facts
                 .files(Role::is_input)
-                .flat_map(|input| index.writers(self.build, &input));
+                .flat_map(|input| index.writers(self.build, &self.filters, &input));
             links.extend(
                 writers
                     .filter(|(writer, _)| writer.index() != reader && !linked.contains(writer))
@@ -323,7 +334,8 @@ fn finish(build: &Arc<Build>, nodes: Vec<Node>, order: &[usize], roots: &[usize]
             runs_after,
             finalized_by: renumbered(&mut finalized_by.into_iter()),
             enabled: facts.enabled,
-            is_steady: !facts.is_late && !task.is_conditional() && !task.has_checks(),
+            is_conditional: task.is_conditional(),
+            is_late: facts.is_late || task.has_checks(),
             timeout: task.timeout(),
             outputs: std::mem::take(&mut facts.outputs),
             work: Box::new(LiveWork {

@@ -24,6 +24,13 @@ pub struct Tree<'a> {
     pub exclude: Vec<&'a str>,
 }
 
+impl Tree<'_> {
+    /// A copy of the include and the exclude patterns.
+    pub fn patterns(&self) -> [Vec<String>; 2] {
+        [&self.include, &self.exclude].map(|globs| globs.iter().map(|&glob| glob.into()).collect())
+    }
+}
+
 impl<'a> FileRoot<'a> {
     /// The entries of a parameter that has an input role or the `Destroys` role.
     pub fn all_in(value: &'a Value) -> impl Iterator<Item = FileRoot<'a>> {

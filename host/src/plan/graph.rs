@@ -39,8 +39,11 @@ pub struct PlannedTask {
     pub finalized_by: Vec<TaskId>,
     /// A disabled task is SKIPPED.
     pub enabled: bool,
-    /// Whether files alone decide if it is up to date: no condition, check or late value does.
-    pub is_steady: bool,
+    /// Whether it has an `only-if`.
+    pub is_conditional: bool,
+    /// Whether its plugins are asked for values or checks once tasks execute. They may then look at
+    /// anything that was planned before it.
+    pub is_late: bool,
     /// How long its actions may take.
     pub timeout: Option<Duration>,
     /// What it declares that it writes.

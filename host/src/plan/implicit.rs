@@ -7,11 +7,11 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use globset::{GlobBuilder, GlobSetBuilder};
 use rustc_hash::FxHashMap;
 use tenon_plugin_protocol::{Role, Value};
 
-use super::files::{FileRoot, Tree, is_within};
+use super::files::{FileRoot, is_within};
+use super::filter::Filters;
 use super::inspect::declared_outputs;
 use super::node::Facts;
 use super::outputs::{Declared, OutputIndex};
@@ -35,6 +35,7 @@ impl Producers {
     pub fn of(
         &mut self,
         build: &Build,
+        filters: &Filters,
         reader: &Task,
         input: &FileRoot<'_>,
     ) -> Result<Vec<(Arc<Task>, PathBuf)>> {
@@ -61,7 +62,7 @@ impl Producers {
                     .entry(project)
                     .or_default()
                     .update(build, project)
-                    .writers(build, input),
+                    .writers(build, filters, input),
             );
         }
         if let Some(owner) =
@@ -72,7 +73,7 @@ impl Producers {
             if !std::mem::replace(&mut known.has_plugin_tasks, true) {
                 known.add(build, tasks.iter().filter(|task| task.span().is_none()));
             }
-            found = known.update(build, owner).writers(build, input);
+            found = known.update(build, owner).writers(build, filters, input);
         }
         found.retain(|(task, _)| task.path != reader.path);
         Ok(found)
@@ -101,7 +102,12 @@ impl ProjectOutputs {
 
 impl<P: AsRef<Path> + Clone, T: Clone> OutputIndex<P, T> {
     /// The tasks whose outputs hold the input or are part of it.
-    pub fn writers(&self, build: &Build, input: &FileRoot<'_>) -> Vec<(T, PathBuf)> {
+    pub fn writers(
+        &self,
+        build: &Build,
+        filters: &Filters,
+        input: &FileRoot<'_>,
+    ) -> Vec<(T, PathBuf)> {
         let root = input.path();
         let is_read = |output: &Path| {
             if output.as_os_str() == root.as_os_str() {
@@ -117,12 +123,13 @@ impl<P: AsRef<Path> + Clone, T: Clone> OutputIndex<P, T> {
                 .folders
                 .within(output)
                 .any(|(path, _)| path.as_ref() == output);
+            let FileRoot::Tree(tree) = input else {
+                return !is_hidden;
+            };
+            // A bad pattern is reported when its task starts.
+            let relative = output.strip_prefix(root).unwrap_or(output);
             !is_hidden
-                && if let FileRoot::Tree(tree) = input {
-                    may_match(tree, output, is_folder)
-                } else {
-                    true
-                }
+                && (filters.of(tree)).is_ok_and(|filter| filter.may_take(relative, is_folder))
         };
         let inside = self
             .all
@@ -134,40 +141,6 @@ impl<P: AsRef<Path> + Clone, T: Clone> OutputIndex<P, T> {
             .map(|(path, task)| (task.clone(), path.as_ref().to_owned()))
             .collect()
     }
-}
-
-/// What a folder will hold is unknown, so it may match unless the globs lead elsewhere.
-fn may_match(tree: &Tree<'_>, output: &Path, is_folder: bool) -> bool {
-    let relative = output.strip_prefix(tree.root).unwrap_or(output);
-    let matches = |globs: &mut dyn Iterator<Item = &str>, path: &Path| {
-        let mut set = GlobSetBuilder::new();
-        for glob in
-            globs.filter_map(|glob| GlobBuilder::new(glob).literal_separator(true).build().ok())
-        {
-            set.add(glob);
-        }
-        set.build().is_ok_and(|set| set.is_match(path))
-    };
-    let depth = relative.components().count();
-    let reaches_into = |glob: &&str| {
-        let mut parts = glob.split('/');
-        for name in relative.iter() {
-            match parts.next() {
-                Some("**") => return true,
-                Some(part) if matches(&mut [part].into_iter(), name.as_ref()) => {}
-                _ => return false,
-            }
-        }
-        glob.split('/').count() > depth
-    };
-    let is_included = tree.include.is_empty()
-        || matches(&mut tree.include.iter().copied(), relative)
-        || (is_folder && tree.include.iter().any(reaches_into));
-    is_included
-        && !relative
-            .ancestors()
-            .take(depth)
-            .any(|path| matches(&mut tree.exclude.iter().copied(), path))
 }
 
 /// The program of a task, if it is named by a path and so may be something that the build makes.

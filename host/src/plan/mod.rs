@@ -7,6 +7,7 @@
 mod destroyers;
 mod expand;
 mod files;
+mod filter;
 mod graph;
 mod implicit;
 mod inspect;
@@ -20,6 +21,7 @@ mod work;
 
 pub use expand::{Planned, plan, plan_only};
 pub use files::{FileRoot, Output, Tree, below, is_within};
+pub use filter::{Filter, Filters, Reach};
 pub use graph::{Plan, PlannedTask};
 pub use live::{TaskListeners, Turns};
 pub use select::select;

@@ -2,9 +2,11 @@
 
 use std::sync::Arc;
 
+use rayon::prelude::*;
+
 use super::names::complete;
 use crate::error::{Error, Result};
-use crate::model::{Build, Task, glob_matcher};
+use crate::model::{Build, Task, WORTH_THREADS, glob_matcher};
 use crate::suggest::near;
 
 /// A bare name selects the task in project `from` and in all below it. A path selects one task.
@@ -16,18 +18,15 @@ pub fn select(build: &Build, from: usize, text: &str) -> Result<Vec<Arc<Task>>> 
     build.configure_all(&projects)?;
     let mut found = Vec::new();
     let is_pattern = name.contains(['*', '?']);
-    for &project in projects.iter().filter(|_| !is_pattern) {
-        found.extend(build.find_task(project, name)?);
+    if !is_pattern {
+        let each = in_each(&projects, |project| build.find_task(project, name))?;
+        found.extend(each.into_iter().flatten());
     }
     if !found.is_empty() {
         return Ok(found);
     }
 
-    let all = projects
-        .iter()
-        .map(|&project| build.all_tasks(project))
-        .collect::<Result<Vec<_>>>()?
-        .concat();
+    let all = in_each(&projects, |project| build.all_tasks(project))?.concat();
     let names: Vec<_> = all.iter().map(|task| &*task.name).collect();
     if is_pattern {
         let glob = glob_matcher(name)?;
@@ -57,6 +56,19 @@ pub fn select(build: &Build, from: usize, text: &str) -> Result<Vec<Arc<Task>>> 
     } else {
         error.suggest(name, similar)
     })
+}
+
+/// Looking for a task gives variants their tasks. Meanwhile a project cannot read another, so many
+/// can do that at once. The error is that of the first project that has one.
+fn in_each<T: Send>(
+    projects: &[usize],
+    look: impl Fn(usize) -> Result<T> + Sync,
+) -> Result<Vec<T>> {
+    if projects.len() < WORTH_THREADS {
+        return projects.iter().map(|&project| look(project)).collect();
+    }
+    let each: Vec<_> = projects.par_iter().map(|&project| look(project)).collect();
+    each.into_iter().collect()
 }
 
 fn project_at(build: &Build, from: usize, path: &str) -> Result<usize> {

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    ArtifactKey, ArtifactSpec, BuildInfo, Callback, Exit, Expr, Failure, InputEntry, Level,
+    ArtifactKey, ArtifactSpec, BuildInfo, Callback, Exit, Expr, Failure, InputEntry, Level, OsText,
     Process, ProjectInfo, ProjectRef, Slot, TaskRef, TypeKey, Value, VariantRef, is_default,
 };
 
@@ -76,6 +76,11 @@ pub enum Request {
     },
     /// A request that only a running task may make.
     Task(TaskRequest),
+    /// Names the paths that the plugin reads outside its actions. Without a list, what it learns
+    /// there can change while no file does.
+    Observe {
+        paths: Option<Vec<OsText>>,
+    },
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

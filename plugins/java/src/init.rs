@@ -4,6 +4,7 @@
 use std::fs::{self, File};
 use std::io::Write;
 
+use tenon_plugin_api::observe;
 use tenon_plugin_api::prelude::*;
 
 const PROJECT_FILE: &str = "tenon.toml";
@@ -29,8 +30,12 @@ struct InitProject {}
 
 /// Offers the task in a folder that is no project yet. Beside a `pom.xml` it is `maven`'s.
 pub fn register(project: &Project) -> Result<()> {
-    let has = |file| project.dir().join(file).exists();
-    if project.path() == ":" && !has(PROJECT_FILE) && !has("pom.xml") {
+    if project.path() != ":" {
+        return Ok(());
+    }
+    let files = [PROJECT_FILE, "pom.xml"].map(|name| project.dir().join(name));
+    observe(&files)?;
+    if !files.iter().any(|file| file.exists()) {
         let task = project.register("initProject", InitProject {})?;
         task.description("Starts a Java application.")?;
     }

@@ -1,6 +1,6 @@
 //! The `java` plugin.
 //!
-//! Configuration reads no file and starts no JVM. Tasks meet only through artifacts, so whatever
+//! Configuration only looks for the JDK, and starts no JVM. Tasks meet only through artifacts, so whatever
 //! another plugin does to one of them reaches the jar, `run`, the tests and the distribution alike.
 
 #![forbid(unsafe_code)]
@@ -21,7 +21,7 @@ use crate::settings::{BLOCK, Java, JavaVariant};
 use crate::variant::JavaModule;
 
 /// Compiles, tests, packs and runs Java.
-#[plugin(id = "java")]
+#[plugin(id = "java", pure)]
 pub fn apply(project: &Project) -> Result<()> {
     let java = project.extension::<Java>(BLOCK)?;
     project.add_variant_block::<JavaVariant>(BLOCK)?;

@@ -1,10 +1,14 @@
 //! Finds a JDK by reading files only, so that a build with nothing to do starts no JVM.
 
+use std::collections::BTreeSet;
 use std::env;
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use crate::error::{Result, refuse};
+
+const COMPILER: &str = "bin/javac";
+const RELEASE: &str = "release";
 
 /// An installed JDK: a folder with `bin/javac` and a `release` file.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -20,48 +24,14 @@ impl Jdk {
         let Ok(home) = home.canonicalize() else {
             refuse!("there is no JDK in {shown}: the folder does not exist");
         };
-        if !home.join("bin/javac").is_file() {
+        if !home.join(COMPILER).is_file() {
             refuse!("there is no JDK in {shown}: bin/javac is missing, and a JRE cannot compile");
         }
-        let release = fs::read_to_string(home.join("release")).unwrap_or_default();
+        let release = fs::read_to_string(home.join(RELEASE)).unwrap_or_default();
         let Some(feature) = feature_version(&release) else {
             refuse!("there is no JDK in {shown}: no `release` file there gives a JAVA_VERSION");
         };
         Ok(Self { home, feature })
-    }
-
-    /// The user's default JDK: that of `JAVA_HOME`, else of `javac` on `PATH`, else the newest one
-    /// installed. With a `feature` version such as 21, the first of those that has that version.
-    pub fn find(feature: Option<u32>) -> Result<Self> {
-        let java_home = env::var_os("JAVA_HOME").filter(|home| !home.is_empty());
-        if let (Some(home), None) = (&java_home, feature) {
-            return match Self::at(Path::new(home)) {
-                Ok(jdk) => Ok(jdk),
-                Err(error) => refuse!("{error}\nPoint JAVA_HOME at a JDK, or unset it."),
-            };
-        }
-        let candidates = java_home
-            .map(PathBuf::from)
-            .into_iter()
-            .chain(home_on_path())
-            .filter_map(|home| Self::at(&home).ok())
-            .chain(std::iter::once_with(installed).flatten());
-        let mut others = Vec::new();
-        for jdk in candidates {
-            if feature.is_none_or(|wanted| wanted == jdk.feature) {
-                return Ok(jdk);
-            }
-            others.push(format!("\n  {} in {}", jdk.feature, jdk.home.display()));
-        }
-        others.sort();
-        others.dedup();
-        match feature {
-            Some(wanted) if !others.is_empty() => refuse!(
-                "JDK {wanted} is not installed. Install it, or choose one of these:{}",
-                others.concat()
-            ),
-            _ => refuse!("no JDK was found. Install one, and set JAVA_HOME or put javac on PATH."),
-        }
     }
 
     /// The installation folder, with links resolved.
@@ -81,7 +51,7 @@ impl Jdk {
 
     /// The file that gives the vendor and exact version, and so stands for the JDK as a task input.
     pub fn release_file(&self) -> PathBuf {
-        self.home.join("release")
+        self.home.join(RELEASE)
     }
 }
 
@@ -95,27 +65,82 @@ fn feature_version(release: &str) -> Option<u32> {
     digits.parse().ok()
 }
 
-fn home_on_path() -> Option<PathBuf> {
-    let javac = env::split_paths(&env::var_os("PATH")?)
-        .find_map(|folder| folder.join("javac").canonicalize().ok())?;
-    Some(javac.parent()?.parent()?.to_owned())
+/// A look for a JDK, and the paths that decided it.
+#[derive(Debug, Default)]
+pub struct Search {
+    /// Every file and folder that was looked at, whether or not it exists.
+    pub paths: Vec<PathBuf>,
 }
 
-/// The JDKs where package managers and IDEs put them, newest first.
-fn installed() -> Vec<Jdk> {
-    let system = ["/usr/lib/jvm", "/Library/Java/JavaVirtualMachines"].map(PathBuf::from);
-    let user = env::home_dir()
-        .into_iter()
-        .flat_map(|home| [home.join(".sdkman/candidates/java"), home.join(".jdks")]);
-    let mut found: Vec<Jdk> = system
-        .into_iter()
-        .chain(user)
-        .flat_map(|parent| fs::read_dir(parent).into_iter().flatten().flatten())
-        .flat_map(|entry| [entry.path(), entry.path().join("Contents/Home")])
-        .filter_map(|home| Jdk::at(&home).ok())
-        .collect();
-    found.sort_by(|a, b| b.feature.cmp(&a.feature).then_with(|| a.home.cmp(&b.home)));
-    found
+impl Search {
+    /// The JDK installed in `home`.
+    pub fn at(&mut self, home: &Path) -> Result<Jdk> {
+        self.paths
+            .extend([COMPILER, RELEASE].map(|file| home.join(file)));
+        Jdk::at(home)
+    }
+
+    /// The user's default JDK: that of `java_home`, else of `javac` on `PATH`, else the newest one
+    /// installed. With a `feature` version such as 21, the first of those that has that version.
+    pub fn find(&mut self, java_home: Option<&Path>, feature: Option<u32>) -> Result<Jdk> {
+        let mut seen = Vec::new();
+        if let Some(home) = java_home.filter(|home| !home.as_os_str().is_empty()) {
+            match self.at(home) {
+                Err(error) if feature.is_none() => {
+                    refuse!("{error}\nPoint JAVA_HOME at a JDK, or unset it.")
+                }
+                found => seen.extend(found),
+            }
+        }
+        let fits = |jdk: &&Jdk| feature.is_none_or(|wanted| wanted == jdk.feature);
+        for more in [Self::on_path, Self::installed] {
+            if !seen.iter().any(|jdk| fits(&jdk)) {
+                seen.extend(more(self));
+            }
+        }
+        if let Some(jdk) = seen.iter().find(fits) {
+            return Ok(jdk.clone());
+        }
+        let line = |jdk: &Jdk| format!("\n  {} in {}", jdk.feature, jdk.home.display());
+        let others: BTreeSet<_> = seen.iter().map(line).collect();
+        match feature {
+            Some(wanted) if !others.is_empty() => refuse!(
+                "JDK {wanted} is not installed. Install it, or choose one of these:{}",
+                String::from_iter(others)
+            ),
+            _ => refuse!("no JDK was found. Install one, and set JAVA_HOME or put javac on PATH."),
+        }
+    }
+
+    fn on_path(&mut self) -> Vec<Jdk> {
+        let search = env::var_os("PATH").unwrap_or_default();
+        let javac = env::split_paths(&search).find_map(|folder| {
+            let javac = folder.join("javac");
+            self.paths.push(javac.clone());
+            javac.canonicalize().ok()
+        });
+        let home = javac.as_deref().and_then(|javac| javac.ancestors().nth(2));
+        Vec::from_iter(home.and_then(|home| self.at(home).ok()))
+    }
+
+    /// The JDKs where package managers and IDEs put them, newest first.
+    fn installed(&mut self) -> Vec<Jdk> {
+        let mut parents = ["/usr/lib/jvm", "/Library/Java/JavaVirtualMachines"]
+            .map(PathBuf::from)
+            .to_vec();
+        if let Some(home) = env::home_dir() {
+            parents.extend([home.join(".sdkman/candidates/java"), home.join(".jdks")]);
+        }
+        let mut found: Vec<Jdk> = parents
+            .iter()
+            .flat_map(|parent| fs::read_dir(parent).into_iter().flatten().flatten())
+            .flat_map(|entry| [entry.path(), entry.path().join("Contents/Home")])
+            .filter_map(|home| self.at(&home).ok())
+            .collect();
+        self.paths.extend(parents);
+        found.sort_by(|a, b| b.feature.cmp(&a.feature).then_with(|| a.home.cmp(&b.home)));
+        found
+    }
 }
 
 #[cfg(test)]
@@ -139,8 +164,11 @@ mod tests {
 
     #[test]
     fn a_missing_version_lists_the_installed_ones() {
-        let default = Jdk::find(None).unwrap();
-        let message = Jdk::find(Some(3)).unwrap_err().to_string();
+        let default = Search::default().find(None, None).unwrap();
+        let message = Search::default()
+            .find(None, Some(3))
+            .unwrap_err()
+            .to_string();
         assert!(message.contains("JDK 3 is not installed"), "{message}");
         assert!(
             message.contains(default.home().to_str().unwrap()),

@@ -1,6 +1,6 @@
 //! Registers the tasks that every JVM variant has, and wires them to its artifacts.
 //!
-//! Nothing here touches the disk or starts a JVM. Projects compile against each other's
+//! Nothing here starts a JVM. Projects compile against each other's
 //! [`API_JAR`] and run with each other's [`JAR`].
 
 use std::collections::BTreeMap;

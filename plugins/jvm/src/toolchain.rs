@@ -9,9 +9,9 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 
 use tenon_plugin_api::prelude::*;
-use tenon_plugin_api::tracing;
+use tenon_plugin_api::{observe, tracing};
 
-use crate::jdk::Jdk;
+use crate::jdk::{Jdk, Search};
 use crate::settings::JdkChoice;
 use crate::tool::{Process, Tool, ToolCall};
 use crate::worker::{Failure, Limits, Worker};
@@ -60,16 +60,20 @@ impl FoundJdks {
         found
     }
 
-    fn release_file(&self, choice: Option<JdkChoice>) -> crate::Result<PathBuf> {
+    fn release_file(&self, choice: Option<JdkChoice>) -> Result<PathBuf> {
         let mut found = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(file) = found.get(&choice) {
             return Ok(file.clone());
         }
+        let java_home = Provider::env("JAVA_HOME").get_optional()?;
+        let (java_home, mut search) = (java_home.as_ref().map(Path::new), Search::default());
         let jdk = match &choice {
-            None => Jdk::find(None),
-            Some(JdkChoice::Version(feature)) => Jdk::find(Some(*feature)),
-            Some(JdkChoice::Home(home)) => Jdk::at(home),
-        }?;
+            None => search.find(java_home, None),
+            Some(JdkChoice::Version(feature)) => search.find(java_home, Some(*feature)),
+            Some(JdkChoice::Home(home)) => search.at(home),
+        };
+        observe(search.paths)?;
+        let jdk = jdk?;
         found.insert(choice, jdk.release_file());
         Ok(jdk.release_file())
     }

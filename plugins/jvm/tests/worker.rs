@@ -8,7 +8,7 @@ use std::process::Command;
 use std::time::{Duration, Instant};
 
 use tenon_jvm::jar;
-use tenon_jvm::jdk::Jdk;
+use tenon_jvm::jdk::{Jdk, Search};
 use tenon_jvm::tool::ToolCall;
 use tenon_jvm::worker::{self, Failure, Limits, Worker};
 
@@ -64,7 +64,7 @@ fn a_workers_life() {
     let folder = scratch.path();
     let too_long_for_a_socket = if cfg!(target_os = "linux") { 120 } else { 1 };
     let workers = folder.join("w".repeat(too_long_for_a_socket));
-    let jdk = Jdk::find(None).unwrap();
+    let jdk = Search::default().find(None, None).unwrap();
     let worker = Worker::new(&workers, &jdk, Limits::default()).unwrap();
     let call = |mode: &str, text: &str| {
         let args = vec![mode.into(), text.into()];

@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::Write;
 
 use tenon_maven_resolver::Conversion;
+use tenon_plugin_api::observe;
 use tenon_plugin_api::prelude::*;
 
 use crate::repositories::Access;
@@ -19,7 +20,12 @@ struct Convert {
 }
 
 pub fn configure(project: &Project, access: &Provider<Access>) -> Result<()> {
-    if project.path() == ":" && project.dir().join("pom.xml").is_file() {
+    if project.path() != ":" {
+        return Ok(());
+    }
+    let pom = project.dir().join("pom.xml");
+    observe([&pom])?;
+    if pom.is_file() {
         project
             .register(
                 "initProject",

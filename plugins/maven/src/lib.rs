@@ -2,6 +2,7 @@
 //!
 //! Configuration only checks what is declared. Repositories, catalogs and the lock file are read by
 //! tasks, which name what they read, so a build in which nothing changed resolves nothing.
+//! The plugin is `pure`, so the little that it reads outside a task goes by way of `observe`.
 
 #![forbid(unsafe_code)]
 
@@ -25,7 +26,7 @@ use crate::class_path::Resolution;
 use crate::notation::Entry;
 
 /// Resolves libraries from Maven repositories, and publishes to them.
-#[plugin(id = "maven", converts = "pom.xml", block = "repositories")]
+#[plugin(id = "maven", converts = "pom.xml", block = "repositories", pure)]
 pub fn apply(project: &Project) -> Result<()> {
     for (bucket, doc) in BUCKETS {
         project.add_bucket(bucket, doc)?;

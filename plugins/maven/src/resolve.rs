@@ -5,11 +5,11 @@ use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use tenon_jvm_keys::{LOCAL_LIBRARIES, Usage};
 use tenon_maven_resolver::{Client, Graph, Resolver};
-use tenon_plugin_api::Dependency;
 use tenon_plugin_api::prelude::*;
+use tenon_plugin_api::{Dependency, observe, observe_volatile};
 
 use crate::class_path::{ClassPath, Resolution, has_libraries, lock_file, read_lock, usage_name};
-use crate::declared::{local_entries, local_files};
+use crate::declared::{local_entries, local_files, local_inputs};
 use crate::handover;
 use crate::notation::{Catalogs, Entry};
 use crate::repositories::Access;
@@ -107,11 +107,10 @@ fn provide(
         let (offline, max_age) = (access.offline, access.max_age()?);
         task.should_run_after("lockDependencies")?;
         task.up_to_date_when(move |_| {
+            observe([&result])?;
             // A result that cannot be read has changed, which the host sees for itself.
-            Ok(handover::load::<Resolved>(&result).map_or(true, |last| {
-                last.stamps.iter().all(|(file, old)| stamp(file) == *old)
-                    && (offline || last.is_younger_than(max_age))
-            }))
+            handover::load::<Resolved>(&result)
+                .map_or(Ok(true), |last| last.holds((!offline).then_some(max_age)))
         })?;
         Ok(())
     })?;
@@ -121,8 +120,10 @@ fn provide(
         .collect(LIBRARY_USERS, usage.scope().with_own());
     let libraries = users.flat_map(move |users| {
         Ok(if !users.is_empty() && has_libraries(&graph.get()?) {
-            task.result
-                .map(|file| Ok(handover::load::<Resolved>(&file)?.files))
+            task.result.map(|file| {
+                observe([&file])?;
+                Ok(handover::load::<Resolved>(&file)?.files)
+            })
         } else {
             Provider::of(Vec::<PathBuf>::new())
         })
@@ -141,7 +142,9 @@ fn provide_local(variant: &Variant, libraries: Provider<Vec<PathBuf>>) -> Result
         if entries.is_empty() {
             return Ok(Provider::of(Vec::<PathBuf>::new()));
         }
+        let places: Vec<_> = projects.iter().take(1).flat_map(local_inputs).collect();
         Ok(libraries.map(move |mut files| {
+            observe(&places)?;
             let own = entries.iter().map(|entry| local_files(entry));
             let own = own.collect::<Result<Vec<_>>>()?.concat();
             files.retain(|file| own.contains(file));
@@ -162,12 +165,18 @@ fn stamp(file: &Path) -> String {
 }
 
 impl Resolved {
-    fn is_younger_than(&self, max_age: Duration) -> bool {
-        self.answered_at.is_none_or(|millis| {
+    /// Whether its files are as they were, and no server's answer is older than `max_age`.
+    fn holds(&self, max_age: Option<Duration>) -> Result<bool> {
+        observe(self.stamps.iter().map(|(file, _)| file))?;
+        if let Some((millis, max_age)) = self.answered_at.zip(max_age) {
+            observe_volatile()?;
             let at = UNIX_EPOCH.checked_add(Duration::from_millis(millis.unsigned_abs()));
-            at.and_then(|at| at.elapsed().ok())
-                .is_some_and(|age| age < max_age)
-        })
+            let age = at.and_then(|at| at.elapsed().ok());
+            if age.is_none_or(|age| age >= max_age) {
+                return Ok(false);
+            }
+        }
+        Ok(self.stamps.iter().all(|(file, old)| stamp(file) == *old))
     }
 }
 

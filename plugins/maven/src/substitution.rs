@@ -77,5 +77,5 @@ pub fn add_stand_ins(
             }
         }
     }
-    Ok(())
+    tenon_plugin_api::observe(catalogs.paths())
 }

@@ -1,5 +1,6 @@
 //! The `java` plugin, with the real JDK.
 
+mod checkpoint;
 mod compile;
 mod junit;
 mod package;

@@ -12,7 +12,7 @@ use std::path::PathBuf;
 use tenon_testkit::TestProject;
 
 /// Adds `g:name:version` modules to the folder `repo`: one a line, followed by its dependencies.
-fn stock(project: &TestProject, modules: &str) {
+pub fn stock(project: &TestProject, modules: &str) {
     let names = |id: &str| {
         let (name, version) = id.split_once(':').unwrap();
         format!("<groupId>g</groupId><artifactId>{name}</artifactId><version>{version}</version>")

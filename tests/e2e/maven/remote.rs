@@ -7,6 +7,7 @@ use tenon_testkit::{Tenon, TestProject};
 
 use super::server::{Server, answer};
 use super::{RESOLVE, SHOW, consumer};
+use crate::checkpoints::{await_tick, padding, vouched};
 
 /// A run that reaches loopback directly, whatever proxy the machine has.
 pub fn direct(project: &TestProject, args: &str) -> Tenon {
@@ -141,4 +142,25 @@ fn https_needs_a_trusted_certificate() {
         .assert_stderr("SSL_CERT_FILE");
     let trusting = direct(&project, "show").env("SSL_CERT_FILE", project.path("repo/cert"));
     trusting.succeeds().assert_stdout("a-1.jar");
+}
+
+#[test]
+fn no_checkpoint_rests_on_an_answer_that_expires() {
+    for (version, is_vouched_for) in [("1", true), ("1.+", false)] {
+        let all = "[tasks.all]\ndepends-on = ['x-*', 'resolveRuntimeLibraries']";
+        let rest = format!("implementation = ['g:a:{version}']\n{}{all}", padding("x"));
+        let project = consumer("a:1\na:1.1", &rest);
+        project.write(
+            "repo/g/a/maven-metadata.xml",
+            "<metadata><versioning><versions><version>1.1</version></versions></versioning></metadata>",
+        );
+        let server = Server::start(&project.path("repo"), |_| None);
+        project.edit("tenon.toml", "'repo'", &format!("'{}'", server.url));
+        let vouches_for_all = |_| {
+            await_tick();
+            let run = direct(&project, "all --debug").succeeds();
+            vouched(&run) == run.tasks().len()
+        };
+        assert_eq!((0..8).any(vouches_for_all), is_vouched_for, "{version}");
+    }
 }

@@ -9,7 +9,6 @@ use std::path::{Path, PathBuf};
 use tenon_cache::Digest;
 use tenon_plugin_protocol::{Change, Field, InputEntry, Role};
 
-use super::filter::{Filters, put_patterns};
 use super::hashes::Hashes;
 use super::snapshot::{Contents, Entry, FileKind, Item, Listed, Snapshot, items};
 use super::tools::{Tools, declared_tools, surroundings};
@@ -18,7 +17,7 @@ use super::walk::Walk;
 use crate::error::{Error, Result};
 use crate::execute::codec::{path_of, put_run};
 use crate::execute::layout::Layout;
-use crate::plan::{Definition, FileRoot, Output, PlannedTask};
+use crate::plan::{Definition, FileRoot, Filters, Output, PlannedTask, Tree};
 
 /// Takes snapshots for all the tasks of a build.
 pub struct Tracker<'a> {
@@ -108,6 +107,15 @@ pub fn input_roots(
 /// The files and folders that a task's inputs name.
 pub fn input_paths(definition: &Definition) -> impl Iterator<Item = &Path> {
     input_roots(definition).map(|(_, root)| root.path())
+}
+
+fn put_patterns(out: &mut Vec<u8>, tree: &Tree<'_>) {
+    for (sign, patterns) in [(b'+', &tree.include), (b'-', &tree.exclude)] {
+        for pattern in patterns {
+            out.push(sign);
+            put_run(out, pattern.as_bytes());
+        }
+    }
 }
 
 impl<'a> Tracker<'a> {

@@ -6,7 +6,6 @@
 //! docs/caching.md gives the reasons.
 
 mod diff;
-mod filter;
 mod fingerprint;
 mod hashes;
 pub mod sightings;

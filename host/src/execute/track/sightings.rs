@@ -27,7 +27,7 @@ pub enum Look {
 }
 
 /// For each sighting, a run with the path, and a run with the kind of look and the stamp if there is one.
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub struct Sightings {
     bytes: Vec<u8>,
     is_spoilt: bool,
@@ -51,11 +51,13 @@ impl Sightings {
     }
 
     /// Looks at a path that was read after `since`, and must not have changed after that.
-    pub fn vouch_for(&mut self, path: &Path, since: SystemTime) {
+    pub fn vouch_for(&mut self, path: &Path, since: SystemTime, was_absent: bool) {
         let found = path.metadata().ok();
         self.add(path, Look::ThroughLink, found.as_ref(), since);
         // What is absent has no time of its own, but removing it would have changed its folder's.
-        if found.is_none() {
+        if was_absent {
+            self.is_spoilt |= found.is_some();
+        } else if found.is_none() {
             let folder = path
                 .ancestors()
                 .skip(1)
@@ -74,12 +76,7 @@ impl Sightings {
     pub fn finish(self, root: &Path) -> Option<Vec<u8>> {
         let mut stored = Vec::with_capacity(self.bytes.len());
         for Sighting { path, state } in each(&self.bytes).filter(|_| !self.is_spoilt) {
-            put_run(
-                &mut stored,
-                below(path_of(path), root)
-                    .filter(|rest| !rest.is_empty())
-                    .unwrap_or(path),
-            );
+            put_run(&mut stored, stored_path(path_of(path), root));
             put_run(&mut stored, state);
         }
         (!self.is_spoilt).then_some(stored)
@@ -94,9 +91,15 @@ impl Sightings {
     }
 }
 
+/// A path as a stored list has it.
+pub fn stored_path<'p>(path: &'p Path, root: &Path) -> &'p [u8] {
+    let rest = below(path, root).filter(|rest| !rest.is_empty() && !rest.starts_with(b"/"));
+    rest.unwrap_or(bytes_of(path))
+}
+
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Sighting<'a> {
-    path: &'a [u8],
+    pub path: &'a [u8],
     state: &'a [u8],
 }
 

@@ -7,14 +7,13 @@ use std::io::{self, ErrorKind};
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
-use super::filter::{Filter, Reach};
 use super::hashes::{Hashes, Stamp};
 use super::sightings::{Look, note};
 use super::snapshot::{FileKind, Snapshot, State};
 use crate::error::{Error, Result};
 use crate::execute::codec::{bytes_of, path_of};
 use crate::execute::layout::{Layout, below, is_within};
-use crate::plan::Output;
+use crate::plan::{Filter, Output, Reach};
 
 /// Whether an error only says that nothing is at the path.
 pub fn is_absent(error: &io::Error) -> bool {

@@ -49,7 +49,7 @@ impl Build {
 
     /// Whether leaving out the configuration so far would change nothing that the user sees.
     pub fn is_pure(&self) -> bool {
-        !self.has_spoken.load(Ordering::Relaxed)
+        !self.is_volatile.load(Ordering::Relaxed)
             && self
                 .guests()
                 .iter()

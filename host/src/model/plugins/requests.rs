@@ -19,8 +19,9 @@ impl Build {
         caller: Caller<'_>,
         request: Request,
     ) -> Result<Reply> {
-        if matches!(request, Request::Log { .. } | Request::Print { .. }) {
-            self.has_spoken.store(true, Ordering::Relaxed);
+        let speaks = matches!(request, Request::Log { .. } | Request::Print { .. });
+        if speaks && caller.services.is_none() {
+            self.is_volatile.store(true, Ordering::Relaxed);
         }
         let value = |value| Ok(Reply::Value(Some(value)));
         match request {
@@ -107,6 +108,12 @@ impl Build {
                 Some(services) => services.warn(message, location),
                 None => self.warn(&warning(guest, message, location)),
             },
+            Request::Observe { paths: None } => self.is_volatile.store(true, Ordering::Relaxed),
+            Request::Observe { paths: Some(paths) } => {
+                // A relative path is relative to the process's folder, as it was for the plugin.
+                let absolute = paths.iter().flat_map(|path| std::path::absolute(&path.0));
+                self.observed.lock().extend(absolute);
+            }
             Request::Conceal { secret } => secrets::conceal(&secret),
         }
         Ok(Reply::Done)

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use parking_lot::{Mutex, RwLock};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use tenon_plugin_protocol::{BuildInfo, Hook, ProjectRef, VariantInfo, VariantRef};
 
 use super::dsl::Dsl;
@@ -42,8 +42,10 @@ pub struct Build {
     pub(in crate::model) loaders: Vec<Loader>,
     /// Errors that were handed to plugins, which may hand them back.
     pub(in crate::model) lent_errors: Mutex<Vec<Error>>,
-    /// Whether configuration has printed, logged or warned.
-    pub(in crate::model) has_spoken: AtomicBool,
+    /// Whether configuration has printed, logged or warned, or has used something that is no file.
+    pub(in crate::model) is_volatile: AtomicBool,
+    /// The paths that plugins say they have read outside their actions.
+    pub(in crate::model) observed: Mutex<FxHashSet<PathBuf>>,
     guests: RwLock<Vec<Arc<Guest>>>,
     stage: RwLock<Stage>,
     by_dir: OnceLock<FxHashMap<PathBuf, usize>>,
@@ -66,7 +68,8 @@ impl Build {
             info,
             loaders,
             lent_errors: Mutex::default(),
-            has_spoken: AtomicBool::new(false),
+            is_volatile: AtomicBool::new(false),
+            observed: Mutex::default(),
             guests: RwLock::default(),
             stage: RwLock::new(Stage::Planning),
             by_dir: OnceLock::new(),
@@ -76,6 +79,11 @@ impl Build {
     /// The main workspace's loader.
     pub fn loader(&self) -> &Loader {
         &self.loaders[0]
+    }
+
+    /// The paths that plugins have read so far outside their actions.
+    pub fn observed_paths(&self) -> Vec<PathBuf> {
+        self.observed.lock().iter().cloned().collect()
     }
 
     /// How far the build has come.
@@ -248,7 +256,7 @@ impl Build {
     }
 
     pub(in crate::model) fn warn(&self, warning: &Error) {
-        self.has_spoken.store(true, Ordering::Relaxed);
+        self.is_volatile.store(true, Ordering::Relaxed);
         self.events.send(Event::Warning(warning));
     }
 
