@@ -8,7 +8,7 @@ use std::process::Command;
 use std::time::{Duration, Instant};
 
 use tenon_jvm::jar;
-use tenon_jvm::jdk::{Jdk, Search};
+use tenon_jvm::jdk::Search;
 use tenon_jvm::tool::ToolCall;
 use tenon_jvm::worker::{self, Failure, Limits, Worker};
 
