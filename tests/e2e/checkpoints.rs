@@ -220,3 +220,20 @@ fn a_damaged_checkpoint_is_ignored() {
         (0, PROJECTS * CHAIN)
     );
 }
+
+#[test]
+fn the_first_build_already_leaves_a_checkpoint() {
+    let project = workspace();
+    // It lets the others' outputs grow old enough.
+    project.append(
+        "tenon.toml",
+        "\n[tasks.t7]\nscript = 'sleep 0.1; touch build/last'\n\
+         outputs = ['build/last']\ndepends-on = [':p*:t7']",
+    );
+    await_tick();
+    build(&project, "", "").assert_executed(":p0:t0 :p7:t7");
+    project.write("p7/src/7/a.txt", "edit");
+    let run = build(&project, "", "");
+    assert_eq!(vouched(&run), PROJECTS * CHAIN - 1);
+    assert_eq!(run.tasks_with(Outcome::Executed), [":p7:t7"]);
+}

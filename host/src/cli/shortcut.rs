@@ -23,8 +23,6 @@ use crate::execute::{Checkpoint, Summary, Verdict};
 use crate::model::Build;
 use crate::plan::{Planned, plan_only};
 
-/// Below this many tasks, planning takes no time worth saving.
-const WORTHWHILE: usize = 64;
 /// As deep as a plugin folder's sidecars lie.
 const PLUGIN_DEPTH: usize = 3;
 
@@ -91,8 +89,16 @@ pub(super) fn checkpoint_file(invocation: &Invocation) -> Option<PathBuf> {
 
 /// Builds the named tasks, with the help of the checkpoint in `file`, and leaves one there.
 pub(super) fn execute(invocation: &Invocation, build: &Arc<Build>, file: &Path) -> Result<Summary> {
+    let root = invocation.workspace.root_dir();
+    let at_start = (!state_dir(invocation).exists())
+        .then(|| children(root))
+        .flatten();
+    let origins = Origins {
+        invocation,
+        build,
+        at_start,
+    };
     locked(invocation, |options, interrupt| {
-        let root = &options.root_dir;
         let stored = std::fs::read(file).unwrap_or_default();
         let mut checkpoint = Checkpoint::parse(root, &stored)
             .filter(|checkpoint| variables(names_in(&checkpoint.note)) == *checkpoint.note);
@@ -107,7 +113,7 @@ pub(super) fn execute(invocation: &Invocation, build: &Arc<Build>, file: &Path) 
         } else {
             run_plan(invocation, build, options, interrupt, || {
                 let mut planned = plan_named(invocation, build)?;
-                checkpoint = begin(invocation, build, root, &planned);
+                checkpoint = begin(&origins, &planned);
                 planned.plan.wants_evidence = checkpoint.is_some();
                 Ok(planned)
             })?
@@ -116,7 +122,7 @@ pub(super) fn execute(invocation: &Invocation, build: &Arc<Build>, file: &Path) 
         let evidence = summary.evidence.take().filter(|it| it.is_news());
         if let Some((mut checkpoint, evidence)) = checkpoint.zip(evidence)
             && build.is_pure()
-            && rest_on_origins(&mut checkpoint, invocation, build)
+            && origins.add_to(&mut checkpoint)
         {
             let asked = invocation.workspace.overrides.env.asked();
             let names = names_in(&checkpoint.note).chain(asked.iter().map(String::as_str));
@@ -129,18 +135,14 @@ pub(super) fn execute(invocation: &Invocation, build: &Arc<Build>, file: &Path) 
 
 /// A checkpoint for a whole plan, if it can have one. Its origins are looked at before tasks can
 /// disturb the folders around them.
-fn begin<'a>(
-    invocation: &Invocation,
-    build: &Build,
-    root: &'a Path,
-    planned: &Planned,
-) -> Option<Checkpoint<'a>> {
-    if !is_repeatable(build, planned) {
+fn begin<'a>(origins: &Origins<'a>, planned: &Planned) -> Option<Checkpoint<'a>> {
+    if !is_repeatable(origins.build, planned) {
         return None;
     }
+    let root = origins.invocation.workspace.root_dir();
     let tasks = (planned.tasks.iter()).map(|task| (task.project, task.has_action()));
     let mut checkpoint = Checkpoint::new(root, &planned.plan, tasks);
-    rest_on_origins(&mut checkpoint, invocation, build).then_some(checkpoint)
+    origins.add_to(&mut checkpoint).then_some(checkpoint)
 }
 
 fn plan_doubtful(build: &Arc<Build>, verdict: &Verdict<'_>) -> Result<Planned> {
@@ -180,33 +182,59 @@ fn is_repeatable(build: &Build, Planned { plan, tasks, .. }: &Planned) -> bool {
     let destroys = |spec: Arc<tenon_plugin_protocol::TypeSpec>| {
         spec.fields.iter().any(|field| field.role == Role::Destroys)
     };
-    tasks.len() >= WORTHWHILE
+    tasks.len() >= Checkpoint::WORTHWHILE
         && build.is_pure()
         && plan.tasks.iter().all(|task| task.finalized_by.is_empty())
         && !tasks.iter().any(|task| task.spec().is_some_and(destroys))
 }
 
-/// Adds all that has gone into the plan so far, unless some of it changed meanwhile.
-fn rest_on_origins(
-    checkpoint: &mut Checkpoint<'_>,
-    invocation: &Invocation,
-    build: &Build,
-) -> bool {
-    let started = SystemTime::now().checked_sub(invocation.started.elapsed());
-    let Some((started, host)) = started.zip(std::env::current_exe().ok()) else {
-        return false;
-    };
-    let mut paths = vec![host];
-    for path in build.loader().watched_paths() {
-        let inside = WalkDir::new(&path)
-            .follow_links(true)
-            .max_depth(PLUGIN_DEPTH);
-        paths.extend(inside.into_iter().flatten().map(DirEntry::into_path));
-        paths.push(path);
+/// The files that go into a plan.
+struct Origins<'a> {
+    invocation: &'a Invocation,
+    build: &'a Build,
+    /// In a workspace's first build, what its folder held before any plugin was looked for. Making
+    /// the state folder changes that folder's time, which then cannot tell that nothing has gone.
+    at_start: Option<Vec<PathBuf>>,
+}
+
+impl Origins<'_> {
+    /// Adds those so far, unless one of them has changed meanwhile.
+    fn add_to(&self, checkpoint: &mut Checkpoint<'_>) -> bool {
+        let Invocation {
+            workspace, started, ..
+        } = self.invocation;
+        let started = SystemTime::now().checked_sub(started.elapsed());
+        let Some((started, host)) = started.zip(std::env::current_exe().ok()) else {
+            return false;
+        };
+        let mut paths = self.build.observed_paths();
+        for path in self.build.loader().watched_paths() {
+            let inside = WalkDir::new(&path)
+                .follow_links(true)
+                .max_depth(PLUGIN_DEPTH);
+            paths.extend(inside.into_iter().flatten().map(DirEntry::into_path));
+            paths.push(path);
+        }
+        let mut missed = workspace.files_missed();
+        if let Some(held) = &self.at_start {
+            let was_absent = |path: &&PathBuf| {
+                let mut way = path.ancestors();
+                let top = way.find(|up| up.parent() == Some(workspace.root_dir()));
+                top.is_some_and(|top| {
+                    top.file_name().is_some() && !held.iter().any(|one| one == top)
+                })
+            };
+            missed.extend(paths.iter().filter(was_absent).cloned());
+        }
+        paths.extend(workspace.files_read());
+        paths.push(host);
+        checkpoint.rest_on(paths, &missed, started)
     }
-    paths.extend(invocation.workspace.files_read());
-    paths.extend(build.observed_paths());
-    checkpoint.rest_on(paths, &invocation.workspace.files_missed(), started)
+}
+
+fn children(dir: &Path) -> Option<Vec<PathBuf>> {
+    let entries = std::fs::read_dir(dir).ok()?;
+    entries.map(|entry| Some(entry.ok()?.path())).collect()
 }
 
 /// A checkpoint's note: a hash of these variables' values, followed by their names.

@@ -12,6 +12,7 @@ mod checkpoint;
 mod codec;
 mod context;
 mod engine;
+mod evidence;
 mod explain;
 mod history;
 mod layout;
@@ -56,18 +57,24 @@ pub fn execute(
     // A killed build may have left files there.
     outputs::remove_all(&engine.temp_root()).unwrap_or_else(warn);
 
-    let failures = Mutex::new(Vec::new());
-    engine.scheduler.run(|start| {
-        steps::perform(&engine, start, observer).unwrap_or_else(|error| {
-            if !interrupt.is_raised() {
-                let path = &plan[start.task].path;
-                failures
-                    .lock()
-                    .push((start.task, error.context(format!("task `{path}` failed"))));
+    let (failures, succeeded) = (Mutex::new(Vec::new()), Mutex::new(Vec::new()));
+    engine
+        .scheduler
+        .run(|start| match steps::perform(&engine, start, observer) {
+            Ok(outcome) => {
+                if plan.wants_evidence {
+                    succeeded.lock().push(start.task);
+                }
+                outcome
             }
-            Outcome::Failed
-        })
-    });
+            Err(error) => {
+                if !interrupt.is_raised() {
+                    let error = error.context(format!("task `{}` failed", plan[start.task].path));
+                    failures.lock().push((start.task, error));
+                }
+                Outcome::Failed
+            }
+        });
 
     history.close().unwrap_or_else(warn);
     engine.cache.finish().unwrap_or_else(warn);
@@ -86,10 +93,7 @@ pub fn execute(
     Summary {
         failures: failures.into_iter().map(|(_, error)| error).collect(),
         interrupted: interrupt.is_raised(),
-        evidence: plan.wants_evidence.then(|| checkpoint::Evidence {
-            tools: std::mem::take(&mut engine.tracker.tools.sightings.lock()),
-            tasks: std::mem::take(&mut engine.evidence.lock()),
-        }),
+        evidence: (plan.wants_evidence).then(|| evidence::collect(&engine, succeeded.into_inner())),
         watch_list: engine
             .watcher
             .as_ref()

@@ -5,19 +5,17 @@
 
 use std::cell::Cell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::Arc;
 use std::time::{Duration, Instant, SystemTime};
 
 use super::actions::Actions;
-use super::assess::{Assessment, Subject, assess};
+use super::assess::{Assessment, Subject};
 use super::cache::{Client, Hit};
-use super::checkpoint::Idle;
 use super::context::Context;
 use super::engine::Engine;
+use super::evidence::assess_with_evidence;
 use super::history::{Record, Status};
 use super::outputs::Outputs;
 use super::schedule::Start;
-use super::track::sightings::Sightings;
 use super::track::{Changes, Snapshot};
 use super::transcript::Transcript;
 use crate::error::{Error, Result};
@@ -70,13 +68,7 @@ fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
 }
 
 fn decide(context: &Context<'_>, start: Start, reasons: &mut Vec<Reason>) -> Result<Outcome> {
-    let wants_evidence = context.engine.plan.wants_evidence && !context.task.is_conditional;
-    let assessment = if wants_evidence {
-        assess_with_evidence(context)
-    } else {
-        assess(context)
-    };
-    match assessment? {
+    match assess_with_evidence(context)? {
         Assessment::Skipped => Ok(Outcome::Skipped),
         Assessment::NoAction if start.dependency_worked => Ok(Outcome::Executed),
         Assessment::NoAction | Assessment::UpToDate => Ok(Outcome::UpToDate),
@@ -86,38 +78,6 @@ fn decide(context: &Context<'_>, start: Start, reasons: &mut Vec<Reason>) -> Res
             Attempt::new(context, &subject, true)?.bring_up_to_date()
         }
     }
-}
-
-/// Also keeps what was looked at, if the task turns out to have nothing to do.
-fn assess_with_evidence<'a>(context: &Context<'a>) -> Result<Assessment<'a>> {
-    let Context { engine, task, .. } = *context;
-    let has_no_outputs = || {
-        let found = engine.tracker.outputs(task);
-        found.is_ok_and(|found| found.stamps.is_empty())
-    };
-    let ((assessment, idle), sightings) = Sightings::gather(|| {
-        let assessment = assess(context);
-        let idle = match &assessment {
-            Ok(Assessment::Skipped) => Some(Outcome::Skipped),
-            Ok(Assessment::UpToDate | Assessment::NoAction) => Some(Outcome::UpToDate),
-            Ok(Assessment::NoSource(subject)) => {
-                let had_none = subject.last.map(|last| last.status) == Some(Status::NoSource);
-                (had_none && has_no_outputs()).then_some(Outcome::NoSource)
-            }
-            Ok(Assessment::OutOfDate(_)) | Err(_) => None,
-        };
-        (assessment, idle)
-    });
-    if let Some(outcome) = idle
-        && let Some(sightings) = sightings.finish(&engine.options.root_dir)
-    {
-        engine.evidence.lock().push(Idle {
-            task: Arc::clone(&task.path),
-            outcome,
-            sightings,
-        });
-    }
-    assessment
 }
 
 /// Calls `work` with the task as the cache knows it.

@@ -30,15 +30,13 @@ pub fn against_ninja(bench: &Bench) -> Result<()> {
         remove_named(&dirs[side], &["build", ".tenon", ".ninja_log"])?;
         build(side)
     })?;
-    row(
-        "Graph, nothing changed, no checkpoint yet",
-        "Ninja",
-        11,
-        |_, side| {
-            remove_named(&dirs[side], &["checkpoints"])?;
-            build(side)
-        },
-    )?;
+    let work = "Graph, nothing changed, first build after a clean one";
+    row(work, "Ninja", 1, |_, side| build(side))?;
+    let work = "Graph, nothing changed, checkpoint discarded";
+    row(work, "Ninja", 11, |_, side| {
+        remove_named(&dirs[side], &["checkpoints"])?;
+        build(side)
+    })?;
     row("Graph, nothing changed", "Ninja", 21, |_, side| build(side))?;
     row(
         "Graph, one leaf source edited",

@@ -8,7 +8,7 @@ use std::process::Command;
 use anyhow::{Result, ensure};
 
 use crate::bench::{Bench, parent, remove_named, write};
-use crate::measure::{row, run};
+use crate::measure::{resident, row, run};
 
 const MODULES: usize = 20;
 const CLASSES: usize = 50;
@@ -47,6 +47,10 @@ pub fn against_gradle(bench: &Bench) -> Result<()> {
             run(clean(side)?)?;
         }
         row("Java, clean", "Gradle", 5, |_, side| clean(side))?;
+        let work = "Java, nothing changed, checkpoint discarded";
+        row(work, "Gradle", 9, |_, side| {
+            remove_named(&dirs[side], &["checkpoints"]).map(|()| build(side))
+        })?;
         row("Java, nothing changed", "Gradle", 9, |_, side| {
             Ok(build(side))
         })?;
@@ -56,6 +60,13 @@ pub fn against_gradle(bench: &Bench) -> Result<()> {
             9,
             |round, side| write_class(&dirs[side], 0, 0, round + 1).map(|()| build(side)),
         )?;
+        let [worker, daemon] =
+            ["tenon-home", "gradle-home"].map(|home| resident(&bench.path(home)));
+        println!(
+            "| Java, the JVM that stays | {} MB | Gradle {} MB | | |",
+            worker? / 1024,
+            daemon? / 1024
+        );
         ensure!(
             outcome(&dirs[0])? == outcome(&dirs[1])?,
             "the tools' jars disagree"

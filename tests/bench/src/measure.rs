@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::io::{self, Read, Seek};
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
@@ -83,6 +84,25 @@ pub fn row(
     };
     println!("| {work} | {ours} | {peer} {theirs} | {ratio:.2}{inverse} | {rounds} |");
     Ok(())
+}
+
+/// The kilobytes of memory held by the processes that work in `dir` or below it.
+pub fn resident(dir: &Path) -> Result<u64> {
+    let kilobytes = |process: PathBuf| {
+        let folder = process.join("cwd").read_link().ok()?;
+        let status = std::fs::read_to_string(process.join("status")).ok()?;
+        let line = status
+            .lines()
+            .find_map(|line| line.strip_prefix("VmRSS:"))?;
+        let size = line.split_whitespace().next()?.parse::<u64>().ok();
+        size.filter(|_| folder.starts_with(dir))
+    };
+    let processes = std::fs::read_dir("/proc")?.flatten();
+    let total = processes
+        .filter_map(|process| kilobytes(process.path()))
+        .sum();
+    ensure!(total > 0, "no process works in {}", dir.display());
+    Ok(total)
 }
 
 /// A JVM goes on compiling itself for seconds after a build, which would slow the other tool down.

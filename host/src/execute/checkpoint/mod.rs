@@ -76,6 +76,9 @@ impl Evidence {
 }
 
 impl<'a> Checkpoint<'a> {
+    /// Below this many tasks, planning takes no time worth saving.
+    pub const WORTHWHILE: usize = 64;
+
     /// A checkpoint of the workspace in `root` that vouches for no task yet. `tasks` gives each
     /// one's project, and whether it has an action.
     pub fn new(root: &'a Path, plan: &Plan, tasks: impl Iterator<Item = (usize, bool)>) -> Self {
