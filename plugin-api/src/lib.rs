@@ -134,7 +134,7 @@ pub use tenon_plugin_macros::Extension;
 /// | `#[task(incremental)]` | On the struct: the action uses [`TaskContext::changes`]. |
 /// | `#[default(value)]`, `#[required]`, `#[rename("key")]` | As in an extension. |
 /// | `#[internal]` | The value cannot change the outputs, so it is not tracked. |
-/// | `#[tool]` | The value, or its first element, names a program whose content is tracked too. |
+/// | `#[tool]` | The value, or its first element, names a program whose content is tracked too. It is looked up with the `PATH` in the field `env`, from the folder in the field `dir`, if the task has those. |
 /// | `#[sources]` | The task is NO-SOURCE when all such inputs are empty. |
 /// | `#[alternative]` | Configuration fails unless exactly one of the fields marked so is set. |
 /// | `#[filtered]` | In this input's folders, files that the task's `include` and `exclude` globs rule out are not tracked. |

@@ -48,7 +48,7 @@ pub fn surroundings(definition: &Definition) -> (Option<&OsStr>, Option<&Path>) 
     for (field, value) in definition.ty.fields.iter().zip(&definition.params) {
         match (field.name.as_str(), value) {
             ("env", Some(env)) => search = env.get("PATH").and_then(as_os_str),
-            ("dir" | "working-dir", Some(Value::Path(path))) => dir = Some(path.as_path()),
+            ("dir", Some(Value::Path(path))) => dir = Some(path.as_path()),
             _ => {}
         }
     }
