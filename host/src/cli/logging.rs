@@ -18,6 +18,7 @@ use tracing_subscriber::registry::LookupSpan;
 
 use super::invocation::Session;
 use crate::error::{Error, Result};
+use crate::loader::as_host;
 use crate::report::style::{BAD, BOLD, CAUTION, DIM};
 use crate::report::{Console, Stream};
 
@@ -116,7 +117,7 @@ impl<S: Subscriber + for<'a> LookupSpan<'a>> Layer<S> for ToConsole {
             line += &painter.paint(BOLD, format_args!(" [{task}]"));
         }
         let (message, others) = (fields.message, fields.others);
-        self.console.log(&format!("{line} {message}{others}"));
+        as_host(|| self.console.log(&format!("{line} {message}{others}")));
     }
 }
 

@@ -18,6 +18,7 @@ mod store;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+pub use native::as_host;
 use parking_lot::{Mutex, RwLock};
 use rustc_hash::FxHashMap;
 use semver::VersionReq;

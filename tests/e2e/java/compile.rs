@@ -230,3 +230,19 @@ fn wrong_settings_are_explained() {
         .rejects("run")
         .assert_stderr("not the name of a class");
 }
+
+#[test]
+fn a_log_line_is_no_part_of_a_cached_result() {
+    let project = project("");
+    let class = |name: &str, value: u32| {
+        let source = format!("class {name} {{ int get() {{ return {value}; }} }}");
+        project.write(format!("src/main/java/{name}.java"), source)
+    };
+    class("A", 1);
+    class("B", 1).succeeds("jar");
+    let logged = class("B", 2).succeeds("jar --info");
+    logged.assert_stderr("only 1 of the sources compiled");
+    let replayed = project.remove("build").succeeds("jar");
+    replayed.assert_from_cache(":compileJava");
+    replayed.assert_no_output("sources compiled");
+}

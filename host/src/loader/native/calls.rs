@@ -41,6 +41,16 @@ fn marked<T>(running: Option<Running>, work: impl FnOnce() -> T) -> T {
     work()
 }
 
+/// Runs host code that a bundled plugin reaches without a request, so that what it prints is not
+/// taken for the plugin's.
+pub fn as_host<T>(work: impl FnOnce() -> T) -> T {
+    let in_host = |running| Running {
+        in_host: true,
+        ..running
+    };
+    marked(RUNNING.get().map(in_host), work)
+}
+
 struct ActiveCall<'a> {
     plugin: &'static str,
     activity: &'a str,

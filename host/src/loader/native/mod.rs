@@ -8,6 +8,8 @@ mod guard;
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod interpose;
 
+pub use calls::as_host;
+
 use std::path::Path;
 
 use libloading::os::unix::{Library, RTLD_LOCAL, RTLD_NOW};
