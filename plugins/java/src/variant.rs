@@ -241,7 +241,7 @@ impl JavaModule {
         if variant.build_type().is_some() {
             assemble
                 .group("build")?
-                .description(format!("Makes the outputs of {}.", variant.name()))?;
+                .description("Makes the variant's outputs.")?;
             variant
                 .project()
                 .group_task("assemble")?

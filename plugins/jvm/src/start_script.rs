@@ -22,6 +22,9 @@ if ! command -v "$java" >/dev/null; then
     exit 127
 fi
 
+# In the C locale a JVM can open no path and read no argument that is not ASCII.
+case ${LC_ALL:-${LC_CTYPE:-${LANG:-C}}} in C | POSIX) export LC_ALL=C.UTF-8 ;; esac
+
 # JAVA_OPTS is split into words, which must not be taken for patterns.
 set -f
 "#;

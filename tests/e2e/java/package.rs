@@ -131,7 +131,7 @@ fn odd_paths_work_from_the_compiler_to_the_start_script() {
     }
     let script = project.path("build/install/it's 牌/bin/it's 牌");
     assert_eq!(
-        output_of(script, &[&"a b", &"*"]),
+        output_of("env", &[&"LC_ALL=C", &script, &"a b", &"*"]),
         "ü $(id) `id` *[a b, *]\n"
     );
     assert_eq!(

@@ -274,10 +274,9 @@ fn device(target: &Target) -> Result<()> {
         ..Install::default()
     };
     let install = variant.register("install{Variant}", install)?;
-    install.group("install")?.description(format!(
-        "Installs the APK of {} on a device.",
-        variant.name()
-    ))?;
+    install
+        .group("install")?
+        .description("Installs the APK of the variant on a device.")?;
 
     let uninstall = Uninstall {
         manifest: artifacts.get(MANIFEST).into(),
@@ -287,7 +286,7 @@ fn device(target: &Target) -> Result<()> {
     let uninstall = variant.register("uninstall{Variant}", uninstall)?;
     uninstall
         .group("install")?
-        .description(format!("Removes {} from a device.", variant.name()))?;
+        .description("Removes the variant from a device.")?;
     install.must_run_after(&uninstall)?;
     let all = variant.project().group_task("uninstallAll")?;
     all.group("install")?

@@ -10,7 +10,7 @@ use super::target::Target;
 pub fn lifecycle(target: &Target, verb: &str, does: &str, output: Provider<PathBuf>) -> Result<()> {
     let task = target.variant.group_task(&format!("{verb}{{Variant}}"))?;
     task.group("build")?
-        .description(format!("{does} of {}.", target.variant.name()))?
+        .description(format!("{does} of the variant."))?
         .depends_on(output)?;
     let all = target.variant.project().group_task(verb)?;
     all.group("build")?
