@@ -237,3 +237,21 @@ fn the_first_build_already_leaves_a_checkpoint() {
     assert_eq!(vouched(&run), PROJECTS * CHAIN - 1);
     assert_eq!(run.tasks_with(Outcome::Executed), [":p7:t7"]);
 }
+
+#[test]
+fn a_failure_under_another_command_is_not_hidden() {
+    let project = workspace();
+    // The task leaves its output untouched, since the file was there first.
+    project.write("p7/notes", "").append(
+        "p7/tenon.toml",
+        "depends-on = ['look']\n[tasks.look]\nscript = 'test ! -e ../broken'\noutputs = ['notes']",
+    );
+    let vouches_for_all = |_| {
+        await_tick();
+        vouched(&build(&project, "", "")) == PROJECTS * CHAIN + 1
+    };
+    assert!((0..20).any(vouches_for_all));
+    project.write("broken", "").fails(":p7:look --rerun-tasks");
+    project.remove("broken");
+    build(&project, "", "").assert_executed(":p7:look");
+}

@@ -80,11 +80,8 @@ pub(super) fn checkpoint_file(invocation: &Invocation) -> Option<PathBuf> {
             member.implied
         );
     }
-    Some(
-        state_dir(invocation)
-            .join("checkpoints")
-            .join(Digest::of(key.as_bytes()).to_string()),
-    )
+    let name = Digest::of(key.as_bytes()).to_string();
+    Some(Checkpoint::folder(&state_dir(invocation)).join(name))
 }
 
 /// Builds the named tasks, with the help of the checkpoint in `file`, and leaves one there.
@@ -105,7 +102,7 @@ pub(super) fn execute(invocation: &Invocation, build: &Arc<Build>, file: &Path) 
         let mut summary = if let Some(verdict) = checkpoint.as_mut().and_then(Checkpoint::judge) {
             tracing::debug!("a checkpoint vouches for {} tasks", verdict.unchanged.len());
             invocation.events.send(Event::Unchanged(&verdict.unchanged));
-            if verdict.doubtful.is_empty() {
+            if verdict.to_plan.is_empty() {
                 return Ok(Summary::default());
             }
             let plan = || plan_doubtful(build, &verdict);
@@ -118,8 +115,10 @@ pub(super) fn execute(invocation: &Invocation, build: &Arc<Build>, file: &Path) 
                 Ok(planned)
             })?
         };
+        // A failure has removed every checkpoint, and this one knows which tasks it concerned.
+        let is_gone = !summary.failures.is_empty() || summary.interrupted;
         // Late values and checks may have read more, or brought in another plugin.
-        let evidence = summary.evidence.take().filter(|it| it.is_news());
+        let evidence = summary.evidence.take().filter(|it| it.is_news() || is_gone);
         if let Some((mut checkpoint, evidence)) = checkpoint.zip(evidence)
             && build.is_pure()
             && origins.add_to(&mut checkpoint)
@@ -148,11 +147,7 @@ fn begin<'a>(origins: &Origins<'a>, planned: &Planned) -> Option<Checkpoint<'a>>
 fn plan_doubtful(build: &Arc<Build>, verdict: &Verdict<'_>) -> Result<Planned> {
     let stale =
         || Error::new("a checkpoint names a task that is gone").help("delete `.tenon/checkpoints`");
-    let mut projects: Vec<_> = verdict
-        .doubtful
-        .iter()
-        .map(|(project, _)| *project)
-        .collect();
+    let mut projects: Vec<_> = verdict.to_plan.iter().map(|task| task.project).collect();
     projects.sort_unstable();
     projects.dedup();
     if projects
@@ -162,17 +157,16 @@ fn plan_doubtful(build: &Arc<Build>, verdict: &Verdict<'_>) -> Result<Planned> {
         return Err(stale());
     }
     build.configure_all(&projects)?;
-    let find = |(project, path): &(usize, &str)| {
-        build
-            .find_task(*project, path.rsplit(':').next().unwrap_or(path))?
-            .ok_or_else(stale)
-    };
-    let tasks = verdict
-        .doubtful
-        .iter()
-        .map(find)
-        .collect::<Result<Vec<_>>>()?;
+    let mut tasks = Vec::with_capacity(verdict.to_plan.len());
+    for wanted in &verdict.to_plan {
+        let name = wanted.path.rsplit(':').next().unwrap_or(wanted.path);
+        tasks.push(build.find_task(wanted.project, name)?.ok_or_else(stale)?);
+    }
     let mut planned = plan_only(build, &tasks)?;
+    for (task, wanted) in tasks.iter().zip(&verdict.to_plan) {
+        let id = task.planned_as().ok_or_else(stale)?;
+        planned.plan.tasks[id.index()].vouched = wanted.vouched;
+    }
     planned.plan.wants_evidence = true;
     Ok(planned)
 }

@@ -62,7 +62,7 @@ pub fn execute(
         .scheduler
         .run(|start| match steps::perform(&engine, start, observer) {
             Ok(outcome) => {
-                if plan.wants_evidence {
+                if plan.wants_evidence && plan[start.task].vouched.is_none() {
                     succeeded.lock().push(start.task);
                 }
                 outcome
@@ -89,6 +89,10 @@ pub fn execute(
         events.send(Event::CacheUsed(counts));
     }
     let mut failures = failures.into_inner();
+    if !failures.is_empty() || interrupt.is_raised() {
+        // A task can fail and leave its files as another command's checkpoint has them.
+        outputs::remove_all(&Checkpoint::folder(&options.state_dir)).unwrap_or_else(warn);
+    }
     failures.sort_by_key(|(task, _)| *task);
     Summary {
         failures: failures.into_iter().map(|(_, error)| error).collect(),

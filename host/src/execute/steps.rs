@@ -68,6 +68,9 @@ fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
 }
 
 fn decide(context: &Context<'_>, start: Start, reasons: &mut Vec<Reason>) -> Result<Outcome> {
+    if let Some(outcome) = context.task.vouched {
+        return Ok(outcome);
+    }
     match assess_with_evidence(context)? {
         Assessment::Skipped => Ok(Outcome::Skipped),
         Assessment::NoAction if start.dependency_worked => Ok(Outcome::Executed),

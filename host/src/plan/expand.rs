@@ -336,6 +336,7 @@ fn finish(build: &Arc<Build>, nodes: Vec<Node>, order: &[usize], roots: &[usize]
             enabled: facts.enabled,
             is_conditional: task.is_conditional(),
             is_late: facts.is_late || task.has_checks(),
+            vouched: None,
             timeout: task.timeout(),
             outputs: std::mem::take(&mut facts.outputs),
             work: Box::new(LiveWork {

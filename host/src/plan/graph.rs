@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use super::files::Output;
 use super::work::Work;
-use crate::events::TaskId;
+use crate::events::{Outcome, TaskId};
 use crate::model::ProjectDirs;
 
 /// The tasks of one build.
@@ -44,6 +44,8 @@ pub struct PlannedTask {
     /// Whether its plugins are asked for values or checks once tasks execute. They may then look at
     /// anything that was planned before it.
     pub is_late: bool,
+    /// How it ends without being looked at, if a checkpoint vouches for it.
+    pub vouched: Option<Outcome>,
     /// How long its actions may take.
     pub timeout: Option<Duration>,
     /// What it declares that it writes.

@@ -124,3 +124,25 @@ fn every_change_to_a_java_build_gets_past_its_checkpoint() {
     let outcome = build_with(&project, "jdk-a").outcome(":core:compileJava");
     assert_ne!(outcome, Some(Outcome::UpToDate));
 }
+
+#[test]
+fn a_task_that_is_planned_only_for_a_late_value_does_not_run() {
+    let project = modules();
+    project.append(
+        "tenon.toml",
+        "[tasks.x-once]\nscript = 'echo $$ > build/once'\noutputs = ['build/once']\n\
+         [tasks.x-copy]\nscript = 'cp build/once build/copy'\n\
+         inputs = ['build/once']\noutputs = ['build/copy']",
+    );
+    project.append(
+        "app/tenon.toml",
+        "\n[tasks.compileJava]\ndepends-on = [':x-once']",
+    );
+    settle(&project);
+    project.remove(".tenon/history");
+    project.write("app/src/main/java/New.java", "class New {}");
+    let run = build(&project);
+    run.assert_executed(":app:compileJava");
+    assert!(vouched(&run) > 0, "all of it was planned");
+    assert_eq!(project.read("build/copy"), project.read("build/once"));
+}

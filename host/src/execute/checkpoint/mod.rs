@@ -7,6 +7,7 @@
 //! - A task that comes after a doubtful one is doubtful. So is every task after one that has an action
 //!   and no outputs, since that may write anywhere.
 //! - A doubtful task with late values is planned with all that comes before it, as in a whole plan.
+//!   Those tasks keep their verdict: if one of them ran, others that follow it would be stale.
 //! - A checkpoint that is damaged, or of another format, is ignored.
 
 mod entry;
@@ -62,10 +63,20 @@ pub struct Checkpoint<'a> {
 
 /// What a checkpoint says about the present.
 pub struct Verdict<'a> {
-    /// The tasks that have nothing to do.
+    /// The tasks that have nothing to do, and need no planning.
     pub unchanged: Vec<(&'a str, Outcome)>,
-    /// The others, each with its project.
-    pub doubtful: Vec<(usize, &'a str)>,
+    /// The others.
+    pub to_plan: Vec<ToPlan<'a>>,
+}
+
+/// A doubtful task, or one that a doubtful task needs in the plan.
+pub struct ToPlan<'a> {
+    /// Its project's index.
+    pub project: usize,
+    /// Its path.
+    pub path: &'a str,
+    /// Absent if it is doubtful.
+    pub vouched: Option<Outcome>,
 }
 
 impl Evidence {
@@ -78,6 +89,11 @@ impl Evidence {
 impl<'a> Checkpoint<'a> {
     /// Below this many tasks, planning takes no time worth saving.
     pub const WORTHWHILE: usize = 64;
+
+    /// Where a workspace keeps its checkpoints.
+    pub fn folder(state_dir: &Path) -> PathBuf {
+        state_dir.join("checkpoints")
+    }
 
     /// A checkpoint of the workspace in `root` that vouches for no task yet. `tasks` gives each
     /// one's project, and whether it has an action.
@@ -168,12 +184,16 @@ impl<'a> Checkpoint<'a> {
 
         let mut verdict = Verdict {
             unchanged: Vec::with_capacity(entries.len()),
-            doubtful: Vec::new(),
+            to_plan: Vec::new(),
         };
-        for entry in &*entries {
+        for (entry, is_needed) in entries.iter().zip(needed_by_late(entries)) {
             match entry.vouched {
-                Some(outcome) => verdict.unchanged.push((&entry.path, outcome)),
-                None => verdict.doubtful.push((entry.project as usize, &entry.path)),
+                Some(outcome) if !is_needed => verdict.unchanged.push((&entry.path, outcome)),
+                vouched => verdict.to_plan.push(ToPlan {
+                    project: entry.project as usize,
+                    path: &entry.path,
+                    vouched,
+                }),
             }
         }
         Some(verdict)
@@ -222,13 +242,17 @@ fn spread_doubt(entries: &mut [Entry<'_>]) {
             entries[position].withdraw();
         }
     }
+}
+
+/// For each task, whether it comes before a doubtful one with late values.
+fn needed_by_late(entries: &[Entry<'_>]) -> Vec<bool> {
     let mut is_needed = vec![false; entries.len()];
-    for (position, entry) in entries.iter_mut().enumerate().rev() {
+    for (position, entry) in entries.iter().enumerate().rev() {
         if is_needed[position] || entry.is_late && entry.vouched.is_none() {
-            entry.withdraw();
             entry.before().for_each(|other| is_needed[other] = true);
         }
     }
+    is_needed
 }
 
 fn replace(file: &Path, content: &[u8]) -> io::Result<()> {
