@@ -5,12 +5,13 @@ use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
 /// The crates that `tenon plugin new` writes out, by their folders in the repository.
-const SDK_CRATES: [&str; 5] = [
+const SDK_CRATES: [&str; 6] = [
     "plugin-api",
     "plugin-api/abi",
     "plugin-api/macros",
     "plugin-api/protocol",
     "plugin-api/testkit",
+    "plugin-api/text",
 ];
 
 fn main() -> io::Result<()> {

@@ -98,6 +98,7 @@ fn fill(template: &str, id: &PluginId) -> String {
         .replace("@LIBRARY@", &library)
         .replace("@API@", &sdk::dependency("plugin-api", API_VERSION))
         .replace("@TESTKIT@", &testkit)
+        .replace("@WORKSPACE@", &sdk::workspace_keys())
 }
 
 /// Tells the test kit where this program is, unless the kit would find it on `PATH`.

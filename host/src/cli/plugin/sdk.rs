@@ -1,5 +1,6 @@
 //! The sources of the plugin API and the test kit, which the binary carries so that a new plugin
-//! needs neither a checkout of Tenon nor a release of those crates.
+//! needs neither a checkout of Tenon nor a release of those crates. A binary that was built from
+//! its package carries none, and its new plugins name the crates that were published with it.
 
 use std::collections::BTreeSet;
 
@@ -17,6 +18,14 @@ pub(super) fn dependency(dir: &str, version: &str) -> String {
     match FILES {
         [] => format!("\"{version}\""),
         _ => format!("{{ path = \"{FOLDER}/{dir}\" }}"),
+    }
+}
+
+/// The lines of a new crate's `[workspace]`. The carried crates have a workspace of their own.
+pub(super) fn workspace_keys() -> String {
+    match FILES {
+        [] => String::new(),
+        _ => format!("exclude = [\"{FOLDER}\"]\n"),
     }
 }
 
