@@ -37,7 +37,6 @@ fn a_new_plugin_builds_passes_its_test_and_is_installed_by_copying() {
         said.contains("1 passed") && !said.contains("warning"),
         "{said}"
     );
-    tool(&dir, "cargo fmt --check");
 
     let [(_, target), ..] = cargo_settings();
     project.write(
@@ -52,6 +51,14 @@ fn a_new_plugin_builds_passes_its_test_and_is_installed_by_copying() {
     project
         .succeeds("hello")
         .assert_task_output(":hello", "Ahoy");
+}
+
+#[test]
+#[ignore = "needs rustfmt"]
+fn a_new_plugin_is_formatted() {
+    let project = TestProject::new();
+    project.succeeds("plugin new org.acme.wave");
+    tool(&project.path("wave"), "cargo fmt --check");
 }
 
 #[test]
