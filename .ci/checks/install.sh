@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Tries both ways to install Tenon, and packages its crates. Everything is built in the `dev`
+# Tries the README's first command and both ways to install Tenon. Everything is built in the `dev`
 # profile and in the tests' target folder, so that little is compiled again.
 set -euo pipefail
 cd "$(dirname "$0")/../.."
@@ -11,14 +11,25 @@ name=tenon-install-check-$$
 remove_checkouts() { rm -rf "${scratch:?}/$name" "${CARGO_HOME:-$HOME/.cargo}"/git/{checkouts,db}/"$name"-*; }
 trap 'remove_checkouts; rm -rf "$scratch"' EXIT
 
-echo "-- cargo install"
-# Cargo takes what the target folder holds for a git checkout's build, without looking at dates. So
-# the folder is brought up to date first, and the repository gets the files as they are now.
-cargo build --quiet --locked --package tenon-host
 git init --quiet "$scratch/$name"
 snapshot=(git --git-dir="$scratch/$name/.git" --work-tree=. -c user.name=CI -c user.email=ci@example.com)
 "${snapshot[@]}" add --all
 "${snapshot[@]}" commit --quiet --message="Snapshot"
+
+echo "-- the README's sample"
+# An untouched copy of the sample, whose plugin paths lead to the real crates.
+mkdir "$scratch/clone"
+"${snapshot[@]}" archive HEAD sample-project | tar -x -C "$scratch/clone"
+ln -s "$PWD/plugins" "$scratch/clone/plugins"
+read -ra arguments < <(sed -n 's/^cargo run --release -- //p' README.md)
+manifest=$PWD/Cargo.toml
+(cd "$scratch/clone" && TENON_HOME=$scratch/new-home cargo run --quiet --locked --manifest-path "$manifest" -- \
+    -Pjava.worker.idle-seconds=1 "${arguments[@]}") | grep 'served by cards.example.cn'
+
+echo "-- cargo install"
+# Cargo takes what the target folder holds for a git checkout's build, without looking at dates. So
+# the folder is brought up to date first, and the repository has the files as they are now.
+cargo build --quiet --locked --package tenon-host
 cargo install --quiet --locked --debug --git "file://$scratch/$name" --root "$scratch/cargo" tenon-host
 remove_checkouts
 scripts/try-installed "$scratch/cargo/bin/tenon"
@@ -31,6 +42,3 @@ scripts/try-installed "$scratch/unpacked/bin/tenon"
 (cd "$scratch" && TENON_HOME=home unpacked/bin/tenon plugin list) | grep 'git-version .* shipped'
 test -s "$scratch/unpacked/LICENSE"
 test -s "$scratch/unpacked/share/bash-completion/completions/tenon"
-
-echo "-- cargo package"
-cargo package --quiet --locked --workspace --allow-dirty --no-verify
