@@ -9,9 +9,10 @@ use std::collections::{BTreeMap, HashMap};
 use ristretto_classfile::attributes::{
     Annotation, AnnotationElement, AnnotationValuePair, Attribute, InnerClass,
 };
+use ristretto_classfile::byte_reader::ByteReader;
 use ristretto_classfile::{Constant, ConstantPool};
 
-use crate::class::{Class, Member, RawAttribute, flags};
+use crate::class::{Class, Member, RawAttribute, flags, read_table, write_table, write_words};
 use crate::error::{Error, Result};
 
 /// Returns a class file without bodies that javac can compile against in place of this one, or
@@ -56,6 +57,9 @@ pub fn abi(bytes: &[u8]) -> Result<Option<Vec<u8>>> {
         attributes: copy.attributes(&class.attributes)?,
         ..Class::default()
     };
+    if let Some(record) = class.attribute("Record") {
+        stub.attributes.push(copy.record(record)?);
+    }
     stub.attributes.extend(copy.inner_classes(&nesting)?);
     stub.pool = copy.pool;
     stub.write().map(Some)
@@ -169,6 +173,21 @@ impl Copier<'_> {
         Ok(kept)
     }
 
+    /// Each component of a record is a name, a descriptor and attributes.
+    fn record(&mut self, record: &RawAttribute) -> Result<RawAttribute> {
+        let reader = &mut ByteReader::new(&record.info);
+        let (count, mut info) = (reader.read_u16()?, Vec::new());
+        write_words(&mut info, &[count]);
+        for _ in 0..count {
+            let (name, descriptor) = (reader.read_u16()?, reader.read_u16()?);
+            write_words(&mut info, &[self.text(name)?, self.text(descriptor)?]);
+            let attributes = self.attributes(&read_table(reader, RawAttribute::read)?)?;
+            write_table(&mut info, &attributes, RawAttribute::write)?;
+        }
+        let name = self.text(record.name)?;
+        Ok(RawAttribute { name, info })
+    }
+
     /// Renumbers an attribute that belongs to the ABI, and says whether this one does.
     fn keep(&mut self, attribute: &mut Attribute) -> Result<bool> {
         use Attribute as A;
@@ -252,20 +271,6 @@ impl Copier<'_> {
                 element,
             } => {
                 self.element(element)?;
-                name_index
-            }
-            A::Record {
-                name_index,
-                records,
-            } => {
-                for component in records {
-                    self.renumber([&mut component.name_index, &mut component.descriptor_index])?;
-                    for mut attribute in std::mem::take(&mut component.attributes) {
-                        if self.keep(&mut attribute)? {
-                            component.attributes.push(attribute);
-                        }
-                    }
-                }
                 name_index
             }
             _ => return Ok(false),

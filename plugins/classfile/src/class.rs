@@ -9,6 +9,7 @@ use ristretto_classfile::ConstantPool;
 use ristretto_classfile::attributes::Attribute;
 use ristretto_classfile::byte_reader::ByteReader;
 
+use crate::depth;
 use crate::error::{Error, Result};
 
 const MAGIC: u32 = 0xCAFE_BABE;
@@ -146,7 +147,17 @@ impl RawAttribute {
             .is_ok_and(|own| own.as_bytes() == name.as_bytes())
     }
 
+    /// Attributes that hold attributes come back as unknown ones, since they could nest without end.
     pub fn decode(&self, pool: &ConstantPool<'_>) -> Result<Attribute> {
+        match pool.try_get_utf8(self.name)?.as_bytes() {
+            b"Code" | b"Record" => {
+                return Ok(Attribute::Unknown {
+                    name_index: self.name,
+                    info: self.info.clone(),
+                });
+            }
+            name => depth::check(name, &self.info)?,
+        }
         let mut bytes = Vec::new();
         self.write(&mut bytes)?;
         Ok(Attribute::from_bytes(pool, &mut ByteReader::new(&bytes))?)

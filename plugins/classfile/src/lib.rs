@@ -13,6 +13,7 @@ mod abi;
 mod assemble;
 mod class;
 mod composite;
+mod depth;
 mod error;
 mod hierarchy;
 mod names;
