@@ -4,10 +4,12 @@
 //! below the one that states it and against none above. An element marked `remove` stays in the
 //! tree, apart from any declared element of the same key, until the merge is over.
 
+use std::collections::{HashMap, HashSet};
+
 use crate::markers::{AttributeRule, NodeRule, Rule};
 use crate::node::Node;
 use crate::problem::Problem;
-use crate::schema::{self, Key, Policy};
+use crate::schema::{self, Key, Policy, Tag};
 use crate::xml::{Attribute, Name, Position};
 
 /// Merges `lower`, which is a source set's manifest or that of the library with this package.
@@ -37,17 +39,38 @@ struct Fold<'a> {
     problems: &'a mut Vec<Problem>,
 }
 
+/// The children that an element has from higher files.
+#[derive(Default)]
+struct Higher {
+    positions: HashMap<(Tag, Key), Vec<usize>>,
+    all_removed: HashSet<Tag>,
+}
+
+impl Higher {
+    fn of(parent: &Node, library: Option<&str>) -> Self {
+        let mut higher = Self::default();
+        for (index, child) in parent.children.iter().enumerate() {
+            let identity = (schema::tag(child), schema::key(child));
+            higher.positions.entry(identity).or_default().push(index);
+            if child.node_rule(library) == NodeRule::RemoveAll {
+                higher.all_removed.insert(schema::tag(child));
+            }
+        }
+        higher
+    }
+}
+
 impl Fold<'_> {
     fn element(&mut self, higher: &mut Node, mut lower: Node, with_children: bool) {
         state_required(higher, &mut lower);
         for attribute in lower.attributes {
             self.attribute(higher, attribute);
         }
-        if with_children {
+        if with_children && !lower.children.is_empty() {
             // A file's own removals do not apply to its other elements.
-            let from_higher_files = higher.children.len();
+            let from_higher_files = Higher::of(higher, self.library);
             for child in lower.children {
-                self.child(higher, from_higher_files, child);
+                self.child(higher, &from_higher_files, child);
             }
         }
         // A `tools:remove` cannot undo what a higher file has set: it only keeps lower values out.
@@ -61,18 +84,26 @@ impl Fold<'_> {
         }
     }
 
-    fn child(&mut self, parent: &mut Node, from_higher_files: usize, lower: Node) {
-        let key = schema::key(&lower);
+    fn child(&mut self, parent: &mut Node, from_higher_files: &Higher, lower: Node) {
+        if lower.is_removal() {
+            return parent.children.push(lower);
+        }
+        let identity = (schema::tag(&lower), schema::key(&lower));
+        let (tag, key) = &identity;
+        if from_higher_files.all_removed.contains(tag) {
+            return;
+        }
         let mut twin = None;
-        for (index, higher) in parent.children[..from_higher_files].iter().enumerate() {
-            if higher.name != lower.name {
-                continue;
-            }
-            let same_key = schema::key(higher) == key;
+        for &index in from_higher_files
+            .positions
+            .get(&identity)
+            .into_iter()
+            .flatten()
+        {
+            let higher = &parent.children[index];
             match higher.node_rule(self.library) {
-                NodeRule::RemoveAll if !lower.is_removal() => return,
-                NodeRule::Remove | NodeRule::Replace if same_key && !lower.is_removal() => return,
-                _ if !same_key || higher.is_removal() || lower.is_removal() => {}
+                NodeRule::Remove | NodeRule::Replace => return,
+                _ if higher.is_removal() => {}
                 _ if matches!(key, Key::Unmerged(_)) && higher.same_content(&lower) => return,
                 rule => twin = twin.or(Some((index, rule))),
             }

@@ -1,10 +1,12 @@
 //! Turns one parsed manifest into a tree that is ready to merge: markers read, placeholders
 //! filled in and class names made absolute, so that keys can be compared as they stand.
 
+use std::collections::HashMap;
+
 use crate::markers;
 use crate::node::Node;
 use crate::problem::Problem;
-use crate::schema::{self, Key};
+use crate::schema::{self, Key, Tag};
 use crate::settings::Settings;
 use crate::xml::{Document, Element, Name, unwritable_character};
 
@@ -114,22 +116,29 @@ impl Loader<'_> {
                 attribute.value = self.absolute(&attribute.value);
             }
         }
+        let mut declared = HashMap::new();
         for child in &element.children {
             let child = self.node(child);
-            self.add_child(&mut node, child);
+            self.add_child(&mut node, &mut declared, child);
         }
         node
     }
 
-    /// Adds `child` unless the file has declared it already.
-    fn add_child(&mut self, parent: &mut Node, child: Node) {
+    /// Adds `child` unless the file has declared it already, at the position that `declared` gives.
+    fn add_child(
+        &mut self,
+        parent: &mut Node,
+        declared: &mut HashMap<(Tag, Key), usize>,
+        child: Node,
+    ) {
         let key = schema::key(&child);
-        let may_repeat =
-            child.is_removal() || matches!(key, Key::Unmerged(_)) || child.name.is("queries");
-        let is_twin =
-            |other: &&Node| !may_repeat && other.name == child.name && schema::key(other) == key;
-        let twin = parent.declared().find(is_twin);
-        match twin {
+        if child.is_removal() || matches!(key, Key::Unmerged(_)) || child.name.is("queries") {
+            return parent.children.push(child);
+        }
+        let first = declared
+            .entry((schema::tag(&child), key))
+            .or_insert(parent.children.len());
+        match parent.children.get(*first) {
             None => parent.children.push(child),
             Some(twin) if twin.same_content(&child) => {}
             Some(twin) => {

@@ -5,13 +5,20 @@ use crate::node::Node;
 use crate::xml::{ANDROID, Name, TOOLS};
 
 /// What makes two elements of one tag, under one parent, the same element.
-#[derive(Debug, PartialEq)]
+#[derive(Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Key {
     /// These attribute values. With none, the parent has one such element.
     Attributes(Vec<String>),
     /// Nothing: the element is never merged with another, and only an exact copy is dropped.
     /// `replace` and `remove` find their victims by the sorted content given here.
     Unmerged(Vec<String>),
+}
+
+/// A namespace and a local name.
+pub(crate) type Tag = (String, String);
+
+pub(crate) fn tag(node: &Node) -> Tag {
+    (node.name.namespace.clone(), node.name.local.clone())
 }
 
 pub(crate) fn key(node: &Node) -> Key {

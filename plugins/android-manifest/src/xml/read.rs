@@ -1,5 +1,6 @@
 //! Parses a file into a [`Document`], without recursion and to a fixed depth.
 
+use std::collections::HashSet;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -13,6 +14,9 @@ use super::tree::{
 
 /// The deepest nesting of elements that is read.
 pub const MAX_DEPTH: usize = 200;
+/// Attributes and namespaces are kept in lists, which are searched for each other one.
+const MAX_ATTRIBUTES: usize = 1000;
+const MAX_NAMESPACES: usize = 100;
 
 impl Document {
     /// Parses `bytes`, in the encoding that their byte-order mark or declaration names.
@@ -27,7 +31,12 @@ impl Document {
             message,
         })?;
         let line_ends = text.match_indices('\n').map(|(offset, _)| offset).collect();
-        let root = Parser { file, line_ends }.root(&text)?;
+        let mut parser = Parser {
+            file,
+            line_ends,
+            namespaces: HashSet::new(),
+        };
+        let root = parser.root(&text)?;
         Ok(Self { text, root })
     }
 }
@@ -35,10 +44,11 @@ impl Document {
 struct Parser {
     file: Arc<Path>,
     line_ends: Vec<usize>,
+    namespaces: HashSet<String>,
 }
 
 impl Parser {
-    fn root(&self, text: &str) -> Result<Element, SyntaxError> {
+    fn root(&mut self, text: &str) -> Result<Element, SyntaxError> {
         let mut reader = Reader::from_str(text);
         let mut open: Vec<Element> = Vec::new();
         let mut root = None;
@@ -94,13 +104,17 @@ impl Parser {
     }
 
     fn element(
-        &self,
+        &mut self,
         tag: &BytesStart,
         start: usize,
         mut scope: Scope,
     ) -> Result<Element, SyntaxError> {
         let mut written = Vec::new();
-        for attribute in tag.attributes() {
+        for (index, attribute) in tag.attributes().enumerate() {
+            if index == MAX_ATTRIBUTES {
+                let message = format!("this element has more than {MAX_ATTRIBUTES} attributes");
+                return Err(self.error(start, message));
+            }
             let attribute = attribute.map_err(|error| self.error(start, error))?;
             // The key is a slice of the tag, which begins one byte after its `<`.
             let offset = start
@@ -119,9 +133,16 @@ impl Parser {
                 .strip_prefix("xmlns:")
                 .or((key == "xmlns").then_some(""))
             {
-                Some(prefix) => Arc::make_mut(&mut scope).push((prefix.into(), value.into_owned())),
+                Some(prefix) => {
+                    self.namespaces.insert(value.to_string());
+                    Arc::make_mut(&mut scope).push((prefix.into(), value.into_owned()));
+                }
                 None => written.push((key, value.into_owned(), offset)),
             }
+        }
+        if self.namespaces.len() > MAX_NAMESPACES {
+            let message = format!("the file declares more than {MAX_NAMESPACES} namespaces");
+            return Err(self.error(start, message));
         }
         let mut element = Element::new(Name::plain(""), Vec::new(), Vec::new());
         element.scope = scope;

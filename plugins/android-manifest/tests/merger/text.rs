@@ -52,6 +52,10 @@ fn the_decoded_text_declares_utf_8() {
 #[test]
 fn bad_files_are_refused_with_their_line() {
     let deep = "<a>".repeat(MAX_DEPTH + 1);
+    let wide = |name: &str, count| {
+        let attributes = (0..count).map(|n| format!(" {name}{n}='{n}'"));
+        format!("<a{}/>", attributes.collect::<String>()).into_bytes()
+    };
     for (bytes, message) in [
         (&b""[..], "m.xml:1: the file holds no XML element"),
         (b"<a>\n<b>", "m.xml:2: <b> is never closed"),
@@ -71,10 +75,30 @@ fn bad_files_are_refused_with_their_line() {
             "<!DOCTYPE> is not supported",
         ),
         (deep.as_bytes(), "nest more than 200 deep"),
+        (&wide("a", 1001), "more than 1000 attributes"),
+        (&wide("xmlns:a", 101), "more than 100 namespaces"),
     ] {
         let error = parse(bytes).unwrap_err();
         assert!(error.contains(message), "{error}");
     }
+}
+
+/// Comparing each element with each other one would take minutes.
+#[test]
+fn very_many_components_merge() {
+    let application = |numbers: std::ops::Range<u32>| {
+        let services = numbers.map(|n| format!("<service android:name='a.S{n}'/>"));
+        format!(
+            "<application>{}</application>",
+            services.collect::<String>()
+        )
+    };
+    let merge = app().main(&application(0..10_000));
+    let root = merge
+        .library("lib", &application(5_000..15_000))
+        .document()
+        .root;
+    assert_eq!(root.child("application").unwrap().children.len(), 15_000);
 }
 
 #[test]
