@@ -51,8 +51,12 @@ impl Symbols {
         self.fields().map(line).collect()
     }
 
-    /// Adds a field for the resource `name`, spelled as Java can.
+    /// Adds a field for the resource `name`, spelled as Java can. What `R.txt` could not hold is no
+    /// resource, and is left for aapt2 to explain.
     pub fn insert(&mut self, kind: &str, name: &str, id: Id) {
+        if !is_type(kind) || name.contains(|c: char| c.is_whitespace() || c.is_control()) {
+            return;
+        }
         self.0
             .entry(kind.into())
             .or_default()
@@ -145,10 +149,12 @@ fn parse_line(line: &str) -> Option<(&str, &str, Id)> {
         }
         _ => return None,
     };
-    // The type becomes part of a class file's name.
-    kind.chars()
-        .all(|c| c.is_ascii_lowercase())
-        .then_some((kind, name, id))
+    is_type(kind).then_some((kind, name, id))
+}
+
+/// A type becomes part of a class file's name.
+fn is_type(kind: &str) -> bool {
+    kind.chars().all(|c| c.is_ascii_lowercase())
 }
 
 fn parse_number(text: &str) -> Option<i32> {
@@ -184,5 +190,20 @@ mod tests {
             let error = Symbols::parse(&format!("int id a 0x1\n{line}")).unwrap_err();
             assert!(error.to_string().starts_with("line 2 "), "{error}");
         }
+    }
+
+    #[test]
+    fn what_could_not_be_read_back_is_left_out() {
+        let mut symbols = Symbols::default();
+        for (kind, name) in [
+            ("String", "a"),
+            ("../up", "a"),
+            ("id", "a b"),
+            ("id", "a\nb"),
+            ("id", "a.b"),
+        ] {
+            symbols.insert(kind, name, Id::One(0));
+        }
+        assert_eq!(symbols.render(), "int id a_b 0x0\n");
     }
 }
