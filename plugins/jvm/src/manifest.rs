@@ -1,6 +1,8 @@
 //! `META-INF/MANIFEST.MF`. Rendering folds long lines and refuses line breaks, so a value can never
 //! become another attribute.
 
+use std::collections::HashMap;
+
 use crate::error::{Result, refuse};
 
 /// Where a jar keeps its manifest.
@@ -61,8 +63,10 @@ impl Manifest {
         }
         let mut sections = sections.into_iter().filter(|section| !section.is_empty());
         let mut manifest = Self::default();
+        let mut positions = HashMap::from([(VERSION.to_ascii_lowercase(), 0)]);
         for (name, value) in sections.next().unwrap_or_default() {
-            manifest.set(&name, &value)?;
+            let known = positions.entry(name.to_ascii_lowercase());
+            manifest.set_at(*known.or_insert(manifest.main.len()), &name, &value)?;
         }
         manifest.entries.extend(sections);
         Ok(manifest)
@@ -79,6 +83,11 @@ impl Manifest {
 
     /// Adds or replaces a main attribute.
     pub fn set(&mut self, name: &str, value: &str) -> Result<()> {
+        let known = (self.main.iter()).position(|(known, _)| known.eq_ignore_ascii_case(name));
+        self.set_at(known.unwrap_or(self.main.len()), name, value)
+    }
+
+    fn set_at(&mut self, position: usize, name: &str, value: &str) -> Result<()> {
         if !is_name(name) {
             refuse!(
                 "{name:?} cannot name a manifest attribute: use 1 to 70 letters, digits, - or _"
@@ -87,11 +96,7 @@ impl Manifest {
         if value.contains(['\r', '\n', '\0']) {
             refuse!("the manifest attribute {name} must be one line of text, but is {value:?}");
         }
-        match self
-            .main
-            .iter_mut()
-            .find(|(known, _)| known.eq_ignore_ascii_case(name))
-        {
+        match self.main.get_mut(position) {
             Some((_, old)) => *old = value.into(),
             None => self.main.push((name.into(), value.into())),
         }
@@ -156,5 +161,17 @@ mod tests {
         assert!(manifest.set("A: b", "x").is_err());
         let error = Manifest::parse("A: 1\nno colon\n").unwrap_err();
         assert!(error.to_string().contains("line 2"));
+    }
+
+    /// Comparing each name with each other one would take billions of steps.
+    #[test]
+    fn very_many_attributes_are_read_and_the_last_of_a_name_counts() {
+        let text: String = (0..100_000).map(|n| format!("A{n}: old\n")).collect();
+        let manifest = Manifest::parse(&(text + "a7: new\nmanifest-version: 2")).unwrap();
+        assert_eq!(manifest.main.len(), 100_001);
+        assert_eq!(
+            ["A7", VERSION].map(|name| manifest.get(name)),
+            [Some("new"), Some("2")]
+        );
     }
 }
