@@ -98,17 +98,20 @@ pub(crate) fn compiled_has_stamp(manifest: &[u8], version: &str) -> bool {
 }
 
 /// `version` as aapt2 must see it to keep it a string, not a number, a boolean or a reference.
+/// What an XML attribute would lose or refuse is escaped in the same way.
 fn as_text(version: &str) -> String {
-    let text = version.replace('\\', r"\\");
     let is_word = ["true", "false"]
         .iter()
-        .any(|word| text.eq_ignore_ascii_case(word));
-    match text.chars().next() {
-        Some(first) if is_word || first.is_ascii_digit() || " @?#+-.".contains(first) => {
-            format!("\\u{:04x}{}", u32::from(first), &text[1..])
+        .any(|word| version.eq_ignore_ascii_case(word));
+    let spell = |(at, c): (usize, char)| {
+        let misleads = at == 0 && (is_word || c.is_ascii_digit() || " @?#+-.".contains(c));
+        if misleads || matches!(c, ..' ' | '\u{fffe}' | '\u{ffff}') {
+            format!("\\u{:04x}", u32::from(c))
+        } else {
+            c.to_string().replace('\\', r"\\")
         }
-        _ => text,
-    }
+    };
+    version.char_indices().map(spell).collect()
 }
 
 fn is_stamp(tag: &BytesStart<'_>) -> bool {
@@ -157,5 +160,6 @@ mod tests {
         assert_eq!(as_text("12345e6789"), r"\u00312345e6789");
         assert_eq!(as_text("@string/x"), r"\u0040string/x");
         assert_eq!(as_text(r"g\n"), r"g\\n");
+        assert_eq!(as_text("g\x01\n\u{ffff}"), r"g\u0001\u000a\uffff");
     }
 }
