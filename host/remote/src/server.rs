@@ -39,6 +39,10 @@ impl FromStr for ServerUrl {
             );
         }
         let host = authority.host();
+        // `Uri` takes text before an IPv6 address, and then ends the host at the first colon.
+        if host.contains('[') && !(host.starts_with('[') && host.ends_with(']')) {
+            return Err(expected());
+        }
         let has_port = authority.as_str() != host;
         let port = if has_port {
             authority.port_u16()
@@ -156,6 +160,7 @@ mod tests {
             "grpc://",
             "grpc://:1",
             "grpc://h:x",
+            "grpc://h[::1]:8",
             "grpc://h:99999",
         ] {
             assert!(parse(text).is_err(), "{text}");
