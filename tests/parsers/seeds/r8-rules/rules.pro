@@ -1,0 +1,6 @@
+-keep class a.B { # -printed
+  @a.Keep <fields>;
+}
+-include 'x.pro'
+-verbose @../more
+-printmapping out.txt

@@ -1,0 +1,72 @@
+//! What must hold of each of Tenon's parsers, whatever its input. `fuzz/` drives these targets with
+//! libFuzzer, and `tests/seeded.rs` with a fixed series of edits to the files in `seeds/`.
+//!
+//! A target panics on a fault. It writes only to a scratch folder, and uses no network.
+//! Parsers that their crates keep private are compiled here once more, by `#[path]`.
+
+#![allow(clippy::unwrap_used, reason = "a target reports by panicking")]
+#![allow(dead_code, reason = "only parts of the included files are called")]
+
+mod android;
+mod jvm;
+mod maven;
+mod plugins;
+mod project;
+mod stored;
+mod text;
+
+use std::path::{Path, PathBuf};
+
+// What the included files expect to find in their crate.
+use android::files;
+use stored::execute;
+use tenon_host::{config, error, events, loader, report, secrets, source, suggest};
+
+/// Checks one input, and gives `None` if the parser refused it.
+pub type Target = fn(&[u8]) -> Option<()>;
+
+/// Each target, with the name of its folder of seeds.
+pub const TARGETS: [(&str, Target); 23] = [
+    ("android-manifest", android::manifest),
+    ("cache-entry", stored::cache_entry),
+    ("catalog", maven::catalog),
+    ("checkpoint", stored::checkpoint),
+    ("class", jvm::class),
+    ("descriptor", plugins::descriptor),
+    ("git-stamp", android::git_stamp),
+    ("history", stored::history),
+    ("jar-manifest", jvm::manifest),
+    ("library", plugins::library),
+    ("lock", maven::lock),
+    ("module-metadata", maven::module_metadata),
+    ("notations", maven::notations),
+    ("pom", maven::pom),
+    ("project", project::project),
+    ("properties", text::properties),
+    ("r8-rules", android::r8_rules),
+    ("resources", android::resource_values),
+    ("settings", project::settings),
+    ("symbols", android::symbols),
+    ("task-words", project::task_words),
+    ("template", text::template),
+    ("version-list", maven::version_list),
+];
+
+/// A folder that lasts for one input.
+struct Scratch(tempfile::TempDir);
+
+impl Scratch {
+    fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    fn dir(&self) -> &Path {
+        self.0.path()
+    }
+
+    fn write(&self, name: &str, content: impl AsRef<[u8]>) -> PathBuf {
+        let path = self.dir().join(name);
+        files::write(&path, content).unwrap();
+        path
+    }
+}
