@@ -9,9 +9,9 @@
 //!
 //! Invariants:
 //! - A project's state is never locked while a plugin is called.
-//! - Projects are configured in parallel, so one that is being configured reads nothing of another
-//!   but its properties and the root's extensions. After that only the planner's thread changes
-//!   anything, and once tasks execute, nothing changes.
+//! - Projects are configured, and their variants given tasks, in parallel. Meanwhile one reads nothing
+//!   of another but its properties and the root's extensions. Otherwise only the planner's thread
+//!   changes anything, and once tasks execute, nothing changes.
 
 mod artifacts;
 mod blocks;
