@@ -230,6 +230,8 @@ fn the_first_build_already_leaves_a_checkpoint() {
         "\n[tasks.t7]\nscript = 'sleep 0.1; touch build/last'\n\
          outputs = ['build/last']\ndepends-on = [':p*:t7']",
     );
+    // The kit links the binary at its first use, and a checkpoint rests on that file too.
+    tenon_testkit::tenon_binary();
     await_tick();
     build(&project, "", "").assert_executed(":p0:t0 :p7:t7");
     project.write("p7/src/7/a.txt", "edit");
