@@ -1,6 +1,6 @@
 //! The flow of a build: open the model, plan, execute, and tell the plugins how it went.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -12,7 +12,8 @@ use super::remote::remote_options;
 use crate::bundled;
 use crate::error::{Error, Result};
 use crate::events::{Event, Phase, TaskEnd, TaskId, TaskNode};
-use crate::execute::{self, BuildLock, CacheOptions, History, Interrupt, Summary};
+use crate::execute::{self, BuildLock, CacheOptions, History, Summary};
+use crate::interrupt::Interrupt;
 use crate::loader::{Loader, Places};
 use crate::model::Build;
 use crate::plan::{Observer, Planned, TaskListeners, Turns};
@@ -32,7 +33,7 @@ pub(super) fn open(invocation: &Invocation) -> Arc<Build> {
         workspace_dirs: workspace.roots[0].plugin_dirs.clone(),
         cli_dirs: options.plugin_dirs.clone(),
         user_home: user_home.clone(),
-        state_dir: state_dir(invocation),
+        state_dir: state_dir(workspace.root_dir()),
     };
     let loader = Loader::new(places, bundled::plugins(), events.clone(), settings.offline);
     let info = BuildInfo {
@@ -184,7 +185,7 @@ pub(super) fn execute_options(invocation: &Invocation) -> Result<execute::Option
         .then(|| Sandbox::detect(settings.sandbox_mechanism.as_deref()));
     Ok(execute::Options {
         root_dir: workspace.root_dir().to_owned(),
-        state_dir: state_dir(invocation),
+        state_dir: state_dir(workspace.root_dir()),
         user_home: workspace.overrides.user_home.clone(),
         jobs: settings.jobs,
         keep_going: options.keep_going,
@@ -203,8 +204,8 @@ pub(super) fn execute_options(invocation: &Invocation) -> Result<execute::Option
     })
 }
 
-pub(super) fn state_dir(invocation: &Invocation) -> PathBuf {
-    invocation.workspace.root_dir().join(".tenon")
+pub(super) fn state_dir(root_dir: &Path) -> PathBuf {
+    root_dir.join(".tenon")
 }
 
 fn announce(invocation: &Invocation, planned: &Planned) {

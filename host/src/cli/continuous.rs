@@ -21,7 +21,8 @@ use super::invocation::{Exit, Session};
 use super::request::plan_named;
 use super::task_words::TaskArg;
 use crate::error::{Error, Result};
-use crate::execute::{History, Interrupt, WatchList, WatchMemory};
+use crate::execute::{History, WatchList, WatchMemory};
+use crate::interrupt::Interrupt;
 use crate::plan::{FileRoot, Tree};
 use crate::report::words;
 
@@ -171,7 +172,7 @@ fn wait_for_change<'l>(
 ) -> Option<&'l Path> {
     let (sender, events) = mpsc::channel();
     let _watcher = subscribe(list, sender.clone());
-    let memory = WatchMemory::from(History::load(&list.root_dir().join(".tenon")));
+    let memory = WatchMemory::from(History::load(&build::state_dir(list.root_dir())));
     let mut is_announced = false;
     while !interrupt.is_raised() {
         let began = Instant::now();

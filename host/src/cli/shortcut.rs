@@ -81,13 +81,13 @@ pub(super) fn checkpoint_file(invocation: &Invocation) -> Option<PathBuf> {
         );
     }
     let name = Digest::of(key.as_bytes()).to_string();
-    Some(Checkpoint::folder(&state_dir(invocation)).join(name))
+    Some(Checkpoint::folder(&state_dir(workspace.root_dir())).join(name))
 }
 
 /// Builds the named tasks, with the help of the checkpoint in `file`, and leaves one there.
 pub(super) fn execute(invocation: &Invocation, build: &Arc<Build>, file: &Path) -> Result<Summary> {
     let root = invocation.workspace.root_dir();
-    let at_start = (!state_dir(invocation).exists())
+    let at_start = (!state_dir(root).exists())
         .then(|| children(root))
         .flatten();
     let origins = Origins {

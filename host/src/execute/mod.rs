@@ -27,7 +27,6 @@ mod track;
 mod transcript;
 mod watch;
 
-pub use crate::interrupt::Interrupt;
 pub use checkpoint::{Checkpoint, Verdict};
 use engine::Engine;
 pub use explain::{Explanation, Forecast, LastRun, explain};
@@ -39,6 +38,7 @@ pub use remote::RemoteOptions;
 pub use watch::{WatchList, WatchMemory};
 
 use crate::events::{CacheCounts, Event, Events, Outcome};
+use crate::interrupt::Interrupt;
 use crate::plan::{Observer, Plan};
 
 /// Runs the plan's tasks. The caller holds the [`BuildLock`], and sends the events before the

@@ -201,8 +201,9 @@ impl Build {
             project,
             |hook| matches!(hook, Hook::PluginApplied { id: awaited } if awaited == id),
         );
+        let right = Right::Project(project);
         reactions.iter().try_for_each(|reaction| {
-            self.call_hook(reaction, project, "`with_plugin`", Argument::None)
+            self.call_hook(reaction, project, right, "`with_plugin`", Argument::None)
         })
     }
 
@@ -214,28 +215,25 @@ impl Build {
         hook: &Hook,
         argument: Argument,
     ) -> Result<()> {
-        let mut called = 0;
+        let (right, mut called) = (Right::Project(project), 0);
         while let Some(closure) = self.hooks(owner, |known| known == hook).get(called) {
-            self.call_hook(closure, project, hook_name(hook), argument.clone())?;
+            self.call_hook(closure, project, right, hook_name(hook), argument.clone())?;
             called += 1;
         }
         Ok(())
     }
 
-    fn call_hook(
+    pub(super) fn call_hook(
         &self,
         closure: &Closure,
         project: usize,
+        right: Right<'_>,
         name: &str,
         argument: Argument,
     ) -> Result<()> {
         let activity = format!("{name} in project `{}`", self.project_path(project));
-        self.invoke(
-            closure,
-            argument,
-            Caller::new(Right::Project(project), &activity),
-        )
-        .map(drop)
+        self.invoke(closure, argument, Caller::new(right, &activity))
+            .map(drop)
     }
 }
 

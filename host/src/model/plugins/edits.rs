@@ -7,7 +7,7 @@ use tenon_plugin_protocol::{Argument, Callback, Hook, ProjectEdit, TypeKey};
 use crate::config::CONFIG_KEYS;
 use crate::error::{Error, Result};
 use crate::model::blocks::MODEL_KEYS;
-use crate::model::call::{Caller, Right};
+use crate::model::call::Right;
 use crate::model::lifecycle::hook_name;
 use crate::model::state::{Block, Build, Guest, Phase, TaskType, is_level_key};
 use crate::model::tasks::glob_matcher;
@@ -162,9 +162,7 @@ impl Build {
         if is_past {
             drop(state);
             // It is part of the call that adds it, which may be one variant's.
-            let activity = format!("{name} in project `{}`", self.project_path(project));
-            let caller = Caller::new(right, &activity);
-            return self.invoke(&closure, Argument::None, caller).map(drop);
+            return self.call_hook(&closure, project, right, name, Argument::None);
         }
         state.until(last, &format!("use {name}"))?;
         state.hooks.push((hook, closure));

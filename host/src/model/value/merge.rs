@@ -45,7 +45,8 @@ impl Evaluation<'_> {
         site: Site<'_>,
     ) -> Result<Found> {
         let own = own.iter().map(Arc::as_ref);
-        if Assigned::winner(own.clone(), Assignment::Set).is_some() {
+        let has_no_levels = levels.iter().flatten().all(|cell| cell.is_empty());
+        if has_no_levels || Assigned::winner(own.clone(), Assignment::Set).is_some() {
             return self.property(own, field, site);
         }
         let mut merged = Found::Missing;
