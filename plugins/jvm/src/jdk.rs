@@ -39,6 +39,11 @@ impl Jdk {
         &self.home
     }
 
+    /// The JDK whose [`release_file`](Self::release_file) this is.
+    pub fn of_release_file(file: &Path) -> Result<Self> {
+        Self::at(file.parent().unwrap_or(file))
+    }
+
     /// The feature version: 8 for 1.8.0, 17 for 17.0.2.
     pub fn feature(&self) -> u32 {
         self.feature

@@ -272,6 +272,13 @@ impl Module {
     }
 }
 
+/// The flavors of a variant that has a build type, as one name: `freeCn`, or nothing.
+pub fn flavor_combination(variant: &Variant) -> &str {
+    let (name, build_type) = (variant.name(), variant.build_type().unwrap_or_default());
+    let end = name.len().saturating_sub(build_type.len());
+    name.get(..end).unwrap_or_default()
+}
+
 /// The fields of `BuildConfig` that say which variant was built, under Android's names for them.
 fn variant_fields(variant: &Variant) -> BTreeMap<String, Value> {
     let mut fields = BTreeMap::from([("DEBUG".to_owned(), Value::Bool(variant.is_debuggable()))]);
@@ -282,12 +289,7 @@ fn variant_fields(variant: &Variant) -> BTreeMap<String, Value> {
     );
     let flavors = variant.flavors();
     if !flavors.is_empty() {
-        let without_build_type = variant
-            .name()
-            .len()
-            .saturating_sub(variant.build_type().map_or(0, str::len));
-        let combined = variant.name().get(..without_build_type).unwrap_or_default();
-        fields.insert("FLAVOR".to_owned(), combined.into());
+        fields.insert("FLAVOR".to_owned(), flavor_combination(variant).into());
     }
     if flavors.len() > 1 {
         for (dimension, flavor) in flavors {

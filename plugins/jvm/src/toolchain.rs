@@ -114,8 +114,7 @@ fn worker_settings(project: &Project) -> Result<Option<WorkerSettings>> {
 
 /// The JDK that a task's `jdk` field stands for.
 pub fn jdk_of(release_file: &InputFile) -> Result<Jdk> {
-    let file = release_file.get()?;
-    Ok(Jdk::at(file.parent().unwrap_or(&file))?)
+    Ok(Jdk::of_release_file(&release_file.get()?)?)
 }
 
 /// A running task's JVM tools.

@@ -167,8 +167,8 @@ fn add_mentions(class: &[u8], mentions: &mut BTreeSet<String>) -> Result<()> {
     Ok(())
 }
 
-/// For each unit, the indices of the others that it reaches. Fails if two define one class.
-pub fn reachable(units: &[Unit]) -> Result<Vec<BTreeSet<usize>>> {
+/// The index of the unit that defines each class. Fails if two define one.
+pub fn homes(units: &[Unit]) -> Result<BTreeMap<&str, usize>> {
     let mut homes = BTreeMap::new();
     let mut clashes = Vec::new();
     for (index, unit) in units.iter().enumerate() {
@@ -192,6 +192,11 @@ pub fn reachable(units: &[Unit]) -> Result<Vec<BTreeSet<usize>>> {
             clashes.len()
         );
     }
+    Ok(homes)
+}
+
+/// For each unit, the indices of the others that it reaches.
+pub fn reachable(units: &[Unit], homes: &BTreeMap<&str, usize>) -> Vec<BTreeSet<usize>> {
     let homes_of_mentions = |unit: &Unit| {
         unit.mentions
             .iter()
@@ -210,7 +215,7 @@ pub fn reachable(units: &[Unit]) -> Result<Vec<BTreeSet<usize>>> {
         }
         reached
     };
-    Ok((0..units.len()).map(closure).collect())
+    (0..units.len()).map(closure).collect()
 }
 
 #[cfg(test)]

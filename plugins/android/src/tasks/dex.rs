@@ -64,13 +64,15 @@ impl Action for Dex {
             &self.external.get()?.roots(),
             &store,
         )?;
-        let work: Vec<_> = units.iter().zip(unit::reachable(&units)?).collect();
+        let homes = unit::homes(&units)?;
+        let reached = if min_sdk < HAS_DEFAULT_METHODS {
+            unit::reachable(&units, &homes)
+        } else {
+            vec![Default::default(); units.len()]
+        };
+        let work: Vec<_> = units.iter().zip(reached).collect();
         let dexed = task.parallel(&work, |(unit, reached)| {
-            let seen: Vec<_> = reached
-                .iter()
-                .filter(|_| min_sdk < HAS_DEFAULT_METHODS)
-                .map(|&it| &units[it])
-                .collect();
+            let seen: Vec<_> = reached.iter().map(|&it| &units[it]).collect();
             let key = Key::of(
                 [setup, unit.content]
                     .into_iter()

@@ -55,7 +55,7 @@ impl Action for Shrink {
         let roots = existing(&self.dexer.classes)?;
         let units = Unit::read_all(task, &roots, &roots, &store)?;
         // R8 would report a duplicate class by the names of the copies made here.
-        unit::reachable(&units)?;
+        unit::homes(&units)?;
         for (index, unit) in units.iter().enumerate() {
             let jar = scratch.join(format!("{index}-{}.jar", files::name(&unit.root)));
             unit.write_jar(&jar)?;

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use tenon_jvm::module::flavor_combination;
 use tenon_jvm_keys::{ALL_CLASSES, MANIFEST, OUTPUTS, RESOURCES, RUNTIME_CLASSPATH, Usage};
 use tenon_plugin_api::prelude::*;
 
@@ -256,7 +257,7 @@ fn apk(target: &Target, payload: Payload, signer: Signer) -> Result<()> {
     target.artifacts.provide_from(OUTPUTS, &package.output)?;
     let folder = target.module.build_path("outputs/apk");
     let folder = folder
-        .join(target.flavor_combination())
+        .join(flavor_combination(&target.variant))
         .join(target.build_type());
     target.artifacts.locate(OUTPUTS, folder)
 }

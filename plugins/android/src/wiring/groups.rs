@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use tenon_jvm::module::flavor_combination;
 use tenon_plugin_api::prelude::*;
 
 use super::target::Target;
@@ -34,7 +35,7 @@ pub fn join(
         .map(|(_, flavor)| flavor.as_str())
         .collect();
     if names.len() > 1 {
-        names.push(target.flavor_combination());
+        names.push(flavor_combination(&target.variant));
     }
     if !names.is_empty() {
         names.push(target.build_type());

@@ -73,7 +73,7 @@ fn debug(target: &Target) -> Signer {
         let folder_in = |variable| Provider::env(variable).map(|it| Ok(PathBuf::from(it)));
         let android_home =
             folder_in("ANDROID_USER_HOME").or_else(folder_in("HOME").join(".android"));
-        let keytool = || Ok(Jdk::at(&jdk.get()?.with_file_name(""))?.program("keytool"));
+        let keytool = || Ok(Jdk::of_release_file(&jdk.get()?)?.program("keytool"));
         debug_key::find_or_create(android_home.get_optional()?.as_deref(), &folder, keytool)
     });
     Signer {

@@ -39,11 +39,10 @@ impl Target {
     pub fn new(variant: &Variant, android: &Android, jvm: &JvmSettings) -> Result<Self> {
         let (project, settings) = (variant.project(), variant.block::<AndroidVariant>(BLOCK));
         let mut module = Module::new(variant, jvm, BLOCK)?;
-        let default_release = module.toolchain.jdk.map(|file| {
-            Ok(Jdk::at(&file.with_file_name(""))?
-                .feature()
-                .min(DEFAULT_RELEASE))
-        });
+        let default_release = module
+            .toolchain
+            .jdk
+            .map(|file| Ok(Jdk::of_release_file(&file)?.feature().min(DEFAULT_RELEASE)));
         module.settings.release = jvm.release.or_else(default_release).into();
 
         let (build, usages) = (project.build()?, [Usage::Runtime, Usage::Compile]);
@@ -82,13 +81,6 @@ impl Target {
 
     pub fn root(&self) -> Property<PathBuf> {
         self.variant.project().root_dir().into()
-    }
-
-    /// The flavors as one name: `freeCn`, or nothing.
-    pub fn flavor_combination(&self) -> &str {
-        let name = self.variant.name();
-        name.get(..name.len().saturating_sub(self.build_type().len()))
-            .unwrap_or_default()
     }
 
     pub fn build_type(&self) -> &str {

@@ -120,12 +120,17 @@ pub(super) fn is_announced(pom: &str) -> bool {
 pub(super) fn parse(bytes: &[u8], place: &str) -> Result<Vec<Variant>> {
     let text = decode_text(bytes.to_vec(), place)?;
     let damaged = |cause| Error::at(place, cause);
-    let Header { format_version } = serde_json::from_str(&text).map_err(damaged)?;
-    if !format_version.starts_with("1.") {
-        let problem = format!("has format version `{format_version}`; only 1.x is known");
-        return Err(Error::at(place, problem));
+    let is_known = |version: &str| version.starts_with("1.");
+    let file = serde_json::from_str::<ModuleFile>(&text);
+    // Another format may have another layout, so its version is the fault to report.
+    if !file.as_ref().is_ok_and(|it| is_known(&it.format_version)) {
+        let Header { format_version } = serde_json::from_str(&text).map_err(damaged)?;
+        if !is_known(&format_version) {
+            let problem = format!("has format version `{format_version}`; only 1.x is known");
+            return Err(Error::at(place, problem));
+        }
     }
-    let file: ModuleFile = serde_json::from_str(&text).map_err(damaged)?;
+    let file = file.map_err(damaged)?;
     let variants = file.variants.into_iter().map(VariantEntry::into_variant);
     variants
         .collect::<Result<_>>()
