@@ -101,13 +101,16 @@ fn only_an_interactive_task_reads_the_users_input() {
         .tenon("t")
         .stdin("typed\n")
         .succeeds()
-        .assert_no_output("TYPED");
+        .assert_no_output("TYPED")
+        .assert_no_output("typed");
     project.append("tenon.toml", "interactive = true");
     project
         .tenon("t")
         .stdin("typed\n")
         .succeeds()
-        .assert_stdout("TYPED");
+        .assert_stdout("TYPED")
+        .assert_task_output(":t", "TYPED")
+        .assert_no_output("typed");
 
     let run = project.edit("tenon.toml", "'tr'", "'false'").fails("t");
     run.assert_tasks(":t").assert_stderr("task `:t` failed");

@@ -6,6 +6,8 @@ use std::time::Duration;
 
 use tenon_testkit::{Outcome, Run, TestProject};
 
+use crate::incremental::write_program;
+
 const PROJECTS: usize = 8;
 const CHAIN: usize = 8;
 
@@ -42,11 +44,8 @@ fn workspace() -> TestProject {
 /// Puts the tasks' program in one of two folders on the `PATH`, outside the workspace.
 fn tool(project: &TestProject, folder: &str, mark: &str) {
     let path = project.home().join(folder).join("join-files");
-    project.write(
-        &path,
-        format!("#!/bin/sh\n(echo \"{mark} $1\"; cat \"$2\"/* \"$3\") | cksum > \"$4\"\n"),
-    );
-    fs::set_permissions(path, fs::Permissions::from_mode(0o755)).unwrap();
+    let script = format!("(echo \"{mark} $1\"; cat \"$2\"/* \"$3\") | cksum > \"$4\"");
+    write_program(project, path, &script);
 }
 
 fn build(project: &TestProject, args: &str, suffix: &str) -> Run {

@@ -2,6 +2,7 @@
 
 use std::fs::{self, File, Permissions};
 use std::os::unix::fs::{PermissionsExt, symlink};
+use std::path::Path;
 
 use tenon_testkit::TestProject;
 
@@ -20,12 +21,12 @@ pub fn edit_plugin(project: &TestProject, edit: impl FnOnce(&mut Vec<u8>)) {
     project.write(path, library);
 }
 
-fn set_mode(project: &TestProject, path: &str, mode: u32) {
+fn set_mode(project: &TestProject, path: impl AsRef<Path>, mode: u32) {
     fs::set_permissions(project.path(path), Permissions::from_mode(mode)).unwrap();
 }
 
-pub fn write_program(project: &TestProject, path: &str, script: &str) {
-    project.write(path, format!("#!/bin/sh\n{script}\n"));
+pub fn write_program(project: &TestProject, path: impl AsRef<Path>, script: &str) {
+    project.write(&path, format!("#!/bin/sh\n{script}\n"));
     set_mode(project, path, 0o755);
 }
 

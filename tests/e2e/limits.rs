@@ -76,3 +76,14 @@ fn a_value_may_be_100_references_away() {
         .rejects("tDebug")
         .assert_stderr("more than 100 references away");
 }
+
+#[test]
+fn a_chain_of_100_000_tasks_needs_no_deep_stack() {
+    let mut text = "[tasks.t0]\ncommand = ['touch', 'reached']\n".to_owned();
+    for n in 1..100_000 {
+        writeln!(text, "[tasks.t{n}]\ndepends-on = ['t{}']", n - 1).unwrap();
+    }
+    let project = TestProject::with(&text);
+    project.succeeds("t99999 --quiet");
+    assert!(project.exists("reached"));
+}

@@ -222,7 +222,7 @@ fn a_target_that_holds_a_project_is_refused() {
             .write("../assets/a", "");
         let run = project.run(":wipe");
         assert_ne!(run.code(), Some(0), "{task}");
-        run.assert_output("project");
+        run.assert_output("project").assert_output(" holds ");
         assert!(
             project.exists("tenon.toml") && project.exists("libs/core/tenon.toml"),
             "{task}"

@@ -61,17 +61,6 @@ fn both_streams_arrive_in_order_and_a_lingering_child_holds_nothing_up() {
 }
 
 #[test]
-fn only_an_interactive_task_reads_the_users_input() {
-    let project = TestProject::with(
-        "[tasks.deaf]\ncommand = ['cat']\n\
-         [tasks.ask]\ncommand = ['tr', 'a-z', 'A-Z']\ninteractive = true\ndepends-on = ['deaf']",
-    );
-    let run = project.tenon("ask").stdin("typed\n").succeeds();
-    run.assert_task_output(":ask", "TYPED")
-        .assert_no_output("typed");
-}
-
-#[test]
 fn a_program_that_cannot_start_is_explained() {
     let project = TestProject::with(
         "[tasks.absent]\ncommand = ['no-such-program']\n[tasks.plain]\ncommand = ['./plain.sh']",

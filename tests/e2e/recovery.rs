@@ -63,16 +63,23 @@ fn clean_results(version: usize) -> Vec<String> {
     results(&project)
 }
 
+/// A shell that runs a script with `tenon` as `$0`, in the surroundings that the kit gives a build.
+pub fn shell(project: &TestProject, program: &str, script: &str) -> Command {
+    let (mut shell, tenon) = (Command::new(program), project.tenon("").into_command());
+    shell.args(["-c", script]).arg(tenon_binary());
+    shell.current_dir(project.dir());
+    for (name, value) in tenon.get_envs() {
+        match value {
+            Some(value) => shell.env(name, value),
+            None => shell.env_remove(name),
+        };
+    }
+    shell
+}
+
 /// Starts a build from a shell that first runs `prelude`.
 fn start(project: &TestProject, prelude: &str) -> Child {
-    let mut shell = Command::new("sh");
-    shell
-        .args(["-c", &format!("{prelude}; exec \"$0\" all 2>&1")])
-        .arg(tenon_binary());
-    shell
-        .current_dir(project.dir())
-        .env("TENON_HOME", project.home());
-    shell
+    shell(project, "sh", &format!("{prelude}; exec \"$0\" all 2>&1"))
         .stdin(Stdio::null())
         .stdout(Stdio::piped())
         .spawn()

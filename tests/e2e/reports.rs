@@ -1,10 +1,11 @@
 //! The commands that describe a build, and those that start one.
 
 use std::collections::BTreeSet;
-use std::process::Command;
 
 use serde_json::json;
-use tenon_testkit::{TestProject, tenon_binary};
+use tenon_testkit::TestProject;
+
+use crate::recovery::shell;
 
 fn banners() -> TestProject {
     TestProject::with(
@@ -255,12 +256,8 @@ fn bash_completes_options_and_tasks() {
             COMP_POINT=${#COMP_LINE}
             _tenon_with_tasks "$0" "$1" tenon
             echo "${COMPREPLY[*]}""#;
-        let mut bash = Command::new("bash");
-        bash.args(["-c", script]).arg(tenon_binary()).arg(word);
-        let bash = bash
-            .current_dir(project.dir())
-            .env("TENON_HOME", project.home());
-        String::from_utf8(bash.output().unwrap().stdout).unwrap()
+        let output = shell(&project, "bash", script).arg(word).output();
+        String::from_utf8(output.unwrap().stdout).unwrap()
     };
     assert_eq!(complete("--rer"), "--rerun-tasks\n");
     assert_eq!(complete("showCnD"), "showCnDebug\n");

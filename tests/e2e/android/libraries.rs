@@ -1,7 +1,7 @@
 //! A library's way from its sources, through a Maven repository, into a signed application.
 
 use std::fs;
-use std::os::unix::fs::{PermissionsExt, symlink};
+use std::os::unix::fs::symlink;
 
 use tenon_testkit::{Tenon, TestProject};
 
@@ -9,6 +9,7 @@ use super::{
     application, archive, assert_holds, build_tool, entry, entry_names, manifest, output_of, sdk,
     tenon, utf16,
 };
+use crate::incremental::write_program;
 
 const PASSWORD: &str = "correct-horse";
 
@@ -309,14 +310,11 @@ fn build_application(project: &TestProject) {
 /// No device is at hand, so a script that notes its arguments stands in for adb.
 fn install_application(project: &TestProject) {
     let adb = "sdk/platform-tools/adb";
+    let script = "echo \"$*\" >> adb.log\necho package:org.acme.app";
+    write_program(project, adb, script);
     project
-        .write(
-            adb,
-            "#!/bin/sh\necho \"$*\" >> adb.log\necho package:org.acme.app\n",
-        )
         .write("local.properties", "sdk.dir=sdk")
         .remove("tenon.properties");
-    fs::set_permissions(project.path(adb), fs::Permissions::from_mode(0o755)).unwrap();
     for part in ["build-tools", "platforms"] {
         symlink(sdk().join(part), project.path("sdk").join(part)).unwrap();
     }

@@ -84,6 +84,11 @@ fn a_mistake_in_a_tasks_block_shows_its_line_and_a_suggestion() {
             "did you mean `depends-on`",
         ),
         (
+            "[tasks.a]\ndepends_on = ['b']",
+            "tenon.toml:2:1",
+            "did you mean `depends-on`",
+        ),
+        (
             "[tasks.a]\ncommand = 'echo hi'",
             "tenon.toml:2:11",
             "expected a list",

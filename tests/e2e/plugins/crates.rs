@@ -1,13 +1,13 @@
 //! `{ path = "..." }`: plugins that Tenon builds with cargo.
 
-use std::fs::{self, File};
-use std::os::unix::fs::PermissionsExt;
+use std::fs::File;
 use std::process::Command;
 use std::time::SystemTime;
 
 use tenon_testkit::{Run, Tenon, TestProject};
 
 use super::support::*;
+use crate::incremental::write_program;
 
 /// Runs a build in which starting cargo would fail.
 fn without_cargo(project: &TestProject) -> Run {
@@ -103,11 +103,11 @@ fn members_with_crates(count: usize) -> TestProject {
 /// Prepares a run in which `cargo build` adds its arguments to the file `builds` and runs `script`.
 fn with_stand_in(project: &TestProject, script: &str) -> Tenon {
     let stand_in = format!(
-        "#!/bin/sh\n[ $1 = build ] || exec \"$REAL_CARGO\" \"$@\"\n\
+        "[ $1 = build ] || exec \"$REAL_CARGO\" \"$@\"\n\
          cd \"$PROJECT\"\necho \"$@\" >> builds\n{script}"
     );
-    let cargo = project.write("cargo", stand_in).path("cargo");
-    fs::set_permissions(&cargo, PermissionsExt::from_mode(0o755)).unwrap();
+    write_program(project, "cargo", &stand_in);
+    let cargo = project.path("cargo");
     (project.tenon("build").env("CARGO", cargo))
         .env("REAL_CARGO", env!("CARGO"))
         .env("PROJECT", project.dir())

@@ -147,7 +147,6 @@ impl Action for Shred {
 #[plugin(id = "test.tracking")]
 pub fn apply(project: &Project) -> Result<()> {
     project.add_task_type::<Shout>("shout")?;
-    project.add_task_type::<Gather>("gather")?;
     project.add_task_type::<Pipe>("pipe")?;
     project.add_task_type::<Spin>("spin")?;
     project.add_task_type::<Crowd>("crowd")?;
