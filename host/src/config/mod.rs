@@ -29,10 +29,11 @@ pub use node::{Entry, Node, NodeValue, Table};
 pub use parse::parse_toml;
 pub use plugins::PluginEntry;
 pub use project::ProjectFile;
-pub use properties::{Properties, looks_secret};
+pub use properties::Properties;
 pub use reader::normalize;
 pub use settings::{ConsoleMode, Credentials, RemoteServer, RemoteSettings, Settings, parse_size};
 pub use stack::{Origin, Property};
+pub use tenon_text::looks_secret;
 pub use text::{Fallback, parse_properties, read_text};
 pub use workspace::{Member, Overrides, ProjectId, Root, Workspace};
 

@@ -2,10 +2,11 @@
 
 use super::environment::Environment;
 use super::layers::Layer;
+use super::looks_secret;
 use super::members::check_name;
 use super::node::{Node, NodeValue};
 use super::plugins::{PluginEntry, add_plugins};
-use super::properties::{Properties, looks_secret};
+use super::properties::Properties;
 use super::template::{Part, Reference, Target, Template};
 use crate::error::{Error, Result};
 use crate::secrets;

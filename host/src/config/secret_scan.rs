@@ -12,8 +12,9 @@ use rayon::prelude::*;
 
 use super::PROJECT_FILE;
 use super::layers::{CONFIG_KEYS, Layer, Layers};
+use super::looks_secret;
 use super::node::{Node, NodeValue};
-use super::properties::{Properties, SHORTEST_GUESSED_SECRET, looks_secret};
+use super::properties::{Properties, SHORTEST_GUESSED_SECRET};
 use super::reader::FileReader;
 use super::template::{Part, Target, Template};
 use super::text::{Fallback, read_text};

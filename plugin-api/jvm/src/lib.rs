@@ -21,6 +21,7 @@ mod jvm;
 mod launch;
 mod message;
 mod sources;
+mod starter;
 pub mod tasks;
 #[cfg(feature = "transform")]
 pub mod transform;
@@ -43,6 +44,7 @@ pub use jvm::{JdkChoice, Jvm, WorkerSettings};
 pub use sources::{
     Folder, LITTER, SOURCE_KINDS, SourceFolder, SourceKind, SourceKindSettings, SourceSets,
 };
+pub use starter::create_files;
 #[cfg(feature = "transform")]
 pub use {tenon_classfile as classfile, tenon_jar as jar};
 

@@ -1,10 +1,8 @@
 //! The task `initProject`, which `tenon init --plugin java` runs. It replaces no file, and adds no
 //! source to a folder that has some.
 
-use std::fs::{self, File};
-use std::io::Write;
-
 use tenon_plugin_api::prelude::*;
+use tenon_plugin_jvm::create_files;
 
 const PROJECT_FILE: &str = "tenon.toml";
 const MAIN_FILE: &str = "src/main/java/app/Main.java";
@@ -43,24 +41,13 @@ impl Action for InitProject {
     fn run(&self, task: &TaskContext) -> Result<()> {
         if task.project_dir().join("src").exists() {
             let text = format!("{PLUGINS}# main-class = \"com.example.Main\"\n{DEPENDENCIES}");
-            create(task, PROJECT_FILE, &text)?;
+            create_files(task, &[(PROJECT_FILE, &text)])?;
             task.println("Next: tenon build");
         } else {
             let text = format!("{PLUGINS}main-class = \"app.Main\"\n{DEPENDENCIES}");
-            create(task, PROJECT_FILE, &text)?;
-            create(task, MAIN_FILE, MAIN)?;
+            create_files(task, &[(PROJECT_FILE, &text), (MAIN_FILE, MAIN)])?;
             task.println("Next: tenon run");
         }
         Ok(())
     }
-}
-
-fn create(task: &TaskContext, name: &str, text: &str) -> Result<()> {
-    let file = task.project_dir().join(name);
-    fs::create_dir_all(file.parent().unwrap_or(task.project_dir()))
-        .and_then(|()| File::create_new(&file))
-        .and_then(|mut new| new.write_all(text.as_bytes()))
-        .with_context(|| format!("cannot write {}", file.display()))?;
-    task.println(format_args!("Wrote {name}"));
-    Ok(())
 }

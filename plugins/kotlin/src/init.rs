@@ -1,10 +1,8 @@
 //! The task `initProject`, which `tenon init --plugin kotlin` runs. It replaces no file, and adds no
 //! source to a folder that has some.
 
-use std::fs::{self, File};
-use std::io::Write;
-
 use tenon_plugin_api::prelude::*;
+use tenon_plugin_jvm::create_files;
 
 const PROJECT_FILE: &str = "tenon.toml";
 const SOURCES: [(&str, &str); 2] = [
@@ -67,14 +65,7 @@ impl Action for InitProject {
             "[plugins]\nkotlin = \"*\"\n\n[kotlin]\nversion = \"{version}\"\n\n[java]\n{main_class}\n\n\
              [dependencies]\ntest-implementation = [\"org.jetbrains.kotlin:kotlin-test\"]\n"
         );
-        for &(name, text) in [(PROJECT_FILE, text.as_str())].iter().chain(sources) {
-            let file = task.project_dir().join(name);
-            fs::create_dir_all(file.parent().unwrap_or(task.project_dir()))
-                .and_then(|()| File::create_new(&file))
-                .and_then(|mut new| new.write_all(text.as_bytes()))
-                .with_context(|| format!("cannot write {}", file.display()))?;
-            task.println(format_args!("Wrote {name}"));
-        }
+        create_files(task, &[&[(PROJECT_FILE, text.as_str())], sources].concat())?;
         task.println(format_args!("Next: tenon {next}"));
         Ok(())
     }
