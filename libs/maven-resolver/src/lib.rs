@@ -9,9 +9,6 @@
 #![forbid(unsafe_code)]
 
 mod catalog;
-mod checksum;
-mod error;
-mod files;
 mod graph;
 mod lock;
 mod memo;
@@ -21,10 +18,10 @@ pub mod pom;
 mod publish;
 mod repository;
 mod updates;
-mod xml;
+
+use tenon_transport::{checksum, files, xml};
 
 pub use catalog::Catalog;
-pub use error::{Error, Result};
 pub use graph::{
     Declared, Graph, Item, Library, Link, Managed, Management, MavenRequest, Member, Origin,
     Request, Resolver, Scope, Scoped, Vertex,
@@ -36,5 +33,7 @@ pub use model::{
     Version, VersionConstraint,
 };
 pub use publish::{About, Accepted, Portal, Publication, PublishedVariant, Sign, Unmet};
-pub use repository::{Client, Credentials, Observations, Observer, Options, Proxies, Repository};
+pub use tenon_transport::{
+    Client, Credentials, Error, Observations, Observer, Options, Proxies, Repository, Result,
+};
 pub use updates::{Update, updates};

@@ -35,7 +35,10 @@ pub fn updates(
 ) -> Vec<Result<Update>> {
     client.each(modules, |id| {
         let mut listed = BTreeSet::new();
-        for holder in repositories.iter().filter(|it| it.may_hold(&id.module)) {
+        for holder in repositories
+            .iter()
+            .filter(|it| it.may_hold(id.module.group()))
+        {
             let index = ModuleIndex::fetch(client, holder, &id.module, Freshness::Current)?;
             listed.extend(index.versions);
         }

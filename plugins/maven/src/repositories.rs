@@ -89,15 +89,10 @@ impl Source {
         repository.groups.clone_from(&self.groups);
         repository.is_maven_local = maven_local()
             .is_some_and(|local| Path::new(&local) == Path::new(&repository.to_string()));
-        repository.credentials = match (&self.username, &self.password, &self.token) {
-            (None, None, None) => None,
-            (None, None, Some(token)) => Some(Credentials::Token(token.expose().to_owned())),
-            (Some(username), Some(password), None) => Some(Credentials::Basic {
-                username: username.clone(),
-                password: password.expose().to_owned(),
-            }),
-            _ => bail!("{repository} needs either `username` and `password`, or `token`"),
-        };
+        let [password, token] =
+            [&self.password, &self.token].map(|it| it.as_ref().map(Secret::expose));
+        repository.credentials =
+            Credentials::of(&repository, self.username.as_deref(), password, token)?;
         Ok(repository)
     }
 }

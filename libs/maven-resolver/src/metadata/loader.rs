@@ -194,7 +194,7 @@ impl<'a> Loader<'a> {
     fn holders(&self, module: &ModuleId) -> impl Iterator<Item = &Arc<Repository>> {
         self.repositories
             .iter()
-            .filter(|repository| repository.may_hold(module))
+            .filter(|repository| repository.may_hold(module.group()))
     }
 
     fn list(&self, module: &ModuleId, insist: bool) -> Result<Arc<BTreeSet<Version>>> {

@@ -11,11 +11,9 @@ use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::Read;
 use std::path::PathBuf;
-use std::time::SystemTime;
 
 pub use self::portal::{Accepted, Portal, Unmet};
-use crate::checksum::Algorithm;
-use crate::repository::{Freshness, ModuleIndex, SnapshotIndex, Upload};
+use crate::repository::{Freshness, ModuleIndex, SnapshotIndex, Upload, now};
 use crate::{ArtifactSpec, Client, Coordinates, Dependency, Error, ModuleId, Repository, Result};
 
 /// Gives the armored signature of a file's content, nothing where files are not signed, or a reason.
@@ -88,8 +86,7 @@ impl Publication {
         let signatures = (files.iter().map(|(_, _, content)| signature(content, sign)))
             .collect::<Result<Vec<_>>>()?;
 
-        let mut now = humantime::format_rfc3339_seconds(SystemTime::now()).to_string();
-        now.retain(|c| c.is_ascii_digit() || c == 'T');
+        let now = now();
         let snapshot_index = format!("{folder}/{}", repository.index_file());
         let snapshot = if id.version.is_snapshot() && !repository.is_maven_local {
             let last = SnapshotIndex::fetch(client, repository, id, Freshness::Current)?;
@@ -110,7 +107,7 @@ impl Publication {
                 let signature = Upload::Bytes(signature.as_bytes());
                 client.store(repository, &format!("{folder}/{name}.asc"), &signature)?;
             }
-            store(client, repository, &format!("{folder}/{name}"), content)?;
+            client.publish(repository, &format!("{folder}/{name}"), content)?;
         }
         if id.version.is_snapshot() {
             let names: Vec<_> = files
@@ -121,8 +118,7 @@ impl Publication {
                 Some(snapshot) => snapshot.to_xml(id, &names),
                 None => SnapshotIndex::of_local_copy(id, &now.replace('T', "")),
             };
-            store(
-                client,
+            client.publish(
                 repository,
                 &snapshot_index,
                 &Upload::Bytes(index.as_bytes()),
@@ -133,12 +129,7 @@ impl Publication {
         let mut index = ModuleIndex::fetch(client, repository, &id.module, Freshness::Current)?;
         index.versions.insert(id.version.clone());
         let index = index.to_xml(&id.module, &now.replace('T', ""));
-        store(
-            client,
-            repository,
-            &module_index,
-            &Upload::Bytes(index.as_bytes()),
-        )?;
+        client.publish(repository, &module_index, &Upload::Bytes(index.as_bytes()))?;
         Ok(repository.address_of(&folder))
     }
 
@@ -173,21 +164,4 @@ fn signature(content: &Upload, sign: Sign) -> Result<Option<String>> {
         Upload::File(path) => sign(&mut File::open(path).map_err(Error::io("read", path))?),
     };
     signed.map_err(|reason| Error::at("the signing key", reason))
-}
-
-fn store(client: &Client, repository: &Repository, path: &str, content: &Upload) -> Result<()> {
-    client.store(repository, path, content)?;
-    for algorithm in Algorithm::ALL {
-        let checksum = match content {
-            Upload::Bytes(bytes) => algorithm.of_bytes(bytes),
-            Upload::File(file) => algorithm.of_file(file)?,
-        };
-        let path = format!("{path}.{}", algorithm.extension());
-        match client.store(repository, &path, &Upload::Bytes(checksum.as_bytes())) {
-            // Older repository managers refuse the newer checksums.
-            Err(Error::At { .. }) if repository.is_remote() && algorithm.hex_length() > 40 => {}
-            stored => stored?,
-        }
-    }
-    Ok(())
 }

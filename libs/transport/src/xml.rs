@@ -38,7 +38,8 @@ pub struct Element {
 }
 
 impl Element {
-    pub(crate) fn new(name: &str) -> Self {
+    /// An empty element.
+    pub fn new(name: &str) -> Self {
         Self {
             name: name.to_owned(),
             ..Self::default()
@@ -54,7 +55,7 @@ impl Element {
     }
 
     /// Parses a document. `place` names it in errors.
-    pub(crate) fn parse(bytes: &[u8], place: &str) -> Result<Self> {
+    pub fn parse(bytes: &[u8], place: &str) -> Result<Self> {
         let text = decode(bytes);
         let mut reader = Reader::from_str(&text);
         let config = reader.config_mut();
@@ -71,7 +72,7 @@ impl Element {
     }
 
     /// The first element at a path such as `parent/version`.
-    pub(crate) fn find(&self, path: &str) -> Option<&Self> {
+    pub fn find(&self, path: &str) -> Option<&Self> {
         path.split('/').try_fold(self, |at, name| {
             if at.first.is_empty() {
                 at.children.iter().find(|child| child.name == name)
@@ -82,26 +83,26 @@ impl Element {
     }
 
     /// The text at a path, unless it is absent or empty.
-    pub(crate) fn text_at(&self, path: &str) -> Option<&str> {
+    pub fn text_at(&self, path: &str) -> Option<&str> {
         self.find(path)
             .map(|found| found.text.as_str())
             .filter(|text| !text.is_empty())
     }
 
     /// The children of the element at a path.
-    pub(crate) fn list(&self, path: &str) -> &[Self] {
+    pub fn list(&self, path: &str) -> &[Self] {
         self.find(path).map_or(&[], |found| &found.children)
     }
 
     /// Adds a child that holds text, unless there is none.
-    pub(crate) fn with<'a>(mut self, name: &str, text: impl Into<Option<&'a str>>) -> Self {
+    pub fn with<'a>(mut self, name: &str, text: impl Into<Option<&'a str>>) -> Self {
         self.children
             .extend(text.into().map(|text| Self::leaf(name, text)));
         self
     }
 
     /// Adds a child that holds other elements, unless there are none.
-    pub(crate) fn with_list(self, name: &str, items: impl IntoIterator<Item = Self>) -> Self {
+    pub fn with_list(self, name: &str, items: impl IntoIterator<Item = Self>) -> Self {
         self.with_child(Self {
             children: items.into_iter().collect(),
             ..Self::new(name)
@@ -109,7 +110,7 @@ impl Element {
     }
 
     /// Adds a child, unless it has no children itself.
-    pub(crate) fn with_child(mut self, child: Self) -> Self {
+    pub fn with_child(mut self, child: Self) -> Self {
         if !child.children.is_empty() {
             self.children.push(child);
         }
@@ -117,7 +118,7 @@ impl Element {
     }
 
     /// Writes a document. `attributes` and `preamble` are markup for the root element.
-    pub(crate) fn to_document(&self, attributes: &str, preamble: &str) -> String {
+    pub fn to_document(&self, attributes: &str, preamble: &str) -> String {
         let name = &self.name;
         let mut out =
             format!("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<{name}{attributes}>\n{preamble}");
@@ -152,7 +153,7 @@ impl Element {
 
 /// Decodes by byte-order mark, then by declaration. Old POMs often claim UTF-8 and hold Latin-1,
 /// or some of each.
-pub(crate) fn decode(bytes: &[u8]) -> Cow<'_, str> {
+pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
     let encoding = match bytes {
         [1..=0x7f, 0, ..] => UTF_16LE,
         [0, 1..=0x7f, ..] => UTF_16BE,

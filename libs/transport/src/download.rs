@@ -4,17 +4,21 @@
 use std::io::{Read, Write};
 use std::path::Path;
 
-use super::http::{Failure, Http};
-use super::{Observer, Repository};
+use tempfile::NamedTempFile;
+use ureq::Body;
+use ureq::http::Response;
+
 use crate::checksum::Algorithm;
 use crate::files::{self, MAX_DOCUMENT_BYTES};
-use crate::{Error, Result};
+use crate::http::{Failure, Http};
+use crate::index::INDEX_FILE;
+use crate::{Error, Observer, Repository, Result};
 
 const MAX_DOWNLOAD_BYTES: u64 = 8 << 30;
 const PROGRESS_STEP_BYTES: u64 = 256 << 10;
 
 /// Returns whether the repository has the file.
-pub(super) fn download(
+pub(crate) fn download(
     http: &Http,
     observer: &dyn Observer,
     from: &Repository,
@@ -22,7 +26,7 @@ pub(super) fn download(
     target: &Path,
 ) -> Result<bool, Failure> {
     let address = from.address_of(path);
-    let Some(response) = http.get(from, path)? else {
+    let Some(response) = http.get(from, &address)? else {
         return Ok(false);
     };
     let announced = Algorithm::ALL.into_iter().find_map(|algorithm| {
@@ -39,32 +43,7 @@ pub(super) fn download(
     } else {
         MAX_DOWNLOAD_BYTES
     };
-    let total = response.body().content_length();
-    let mut body = response.into_body().into_reader();
-    let mut draft = files::draft_of(target)?;
-    let (mut received, mut chunk) = (0, Vec::new());
-    loop {
-        if observer.is_cancelled() {
-            return Err(Error::Cancelled.into());
-        }
-        observer.transferring(&address, received, total);
-        if received.max(total.unwrap_or(0)) > limit {
-            let problem = format!("is over the limit of {} MiB", limit >> 20);
-            return Err(Error::at(&address, problem).into());
-        }
-        chunk.clear();
-        match (&mut body)
-            .take(PROGRESS_STEP_BYTES)
-            .read_to_end(&mut chunk)
-        {
-            Ok(0) => break,
-            Ok(length) => received += length as u64,
-            Err(cause) => return Err(Failure::Passing(Error::at(&address, cause))),
-        }
-        draft
-            .write_all(&chunk)
-            .map_err(Error::io("write", target))?;
-    }
+    let draft = receive(response, observer, &address, limit, target)?;
     let expected = match announced {
         None if has_checksum(path) => published_checksum(http, from, path)?,
         announced => announced,
@@ -83,6 +62,43 @@ pub(super) fn download(
     Ok(true)
 }
 
+/// Reads a response of up to `limit` bytes into a file beside `target`.
+pub(crate) fn receive(
+    response: Response<Body>,
+    observer: &dyn Observer,
+    address: &str,
+    limit: u64,
+    target: &Path,
+) -> Result<NamedTempFile, Failure> {
+    let total = response.body().content_length();
+    let mut body = response.into_body().into_reader();
+    let mut draft = files::draft_of(target)?;
+    let (mut received, mut chunk) = (0, Vec::new());
+    loop {
+        if observer.is_cancelled() {
+            return Err(Error::Cancelled.into());
+        }
+        observer.transferring(address, received, total);
+        if received.max(total.unwrap_or(0)) > limit {
+            let problem = format!("is over the limit of {} MiB", limit >> 20);
+            return Err(Error::at(address, problem).into());
+        }
+        chunk.clear();
+        match (&mut body)
+            .take(PROGRESS_STEP_BYTES)
+            .read_to_end(&mut chunk)
+        {
+            Ok(0) => break,
+            Ok(length) => received += length as u64,
+            Err(cause) => return Err(Failure::Passing(Error::at(address, cause))),
+        }
+        draft
+            .write_all(&chunk)
+            .map_err(Error::io("write", target))?;
+    }
+    Ok(draft)
+}
+
 fn published_checksum(
     http: &Http,
     from: &Repository,
@@ -90,7 +106,7 @@ fn published_checksum(
 ) -> Result<Option<(Algorithm, String)>, Failure> {
     for algorithm in Algorithm::ALL {
         let path = format!("{path}.{}", algorithm.extension());
-        let response = match http.get(from, &path) {
+        let response = match http.get(from, &from.address_of(&path)) {
             Ok(Some(response)) => response,
             // The file itself was served, so a refusal means "absent", as it does on S3.
             Ok(None) | Err(Failure::Lasting(_)) => continue,
@@ -110,7 +126,11 @@ fn published_checksum(
     Ok(None)
 }
 
-/// An index and its checksum are replaced one after the other, so they need not agree.
-pub(super) fn has_checksum(path: &str) -> bool {
-    !path.ends_with(super::INDEX_FILE)
+/// An index and its checksum are replaced one after the other, so they need not agree. A checksum
+/// has none of its own.
+pub(crate) fn has_checksum(path: &str) -> bool {
+    let is_checksum = |algorithm: Algorithm| {
+        (path.strip_suffix(algorithm.extension())).is_some_and(|rest| rest.ends_with('.'))
+    };
+    !path.ends_with(INDEX_FILE) && !Algorithm::ALL.into_iter().any(is_checksum)
 }

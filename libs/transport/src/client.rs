@@ -1,4 +1,4 @@
-//! Gets files from repositories and puts them there: caching, checksums, retries, `--offline`.
+//! Gets files from repositories: caching, checksums, retries, `--offline`.
 //!
 //! Files in folder repositories are used where they are. Everything that an answer rests on is
 //! recorded, so that a caller can tell when asking again could give another.
@@ -10,18 +10,18 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, SystemTime};
 use std::{fs, thread};
 
-use super::cache::Entry;
-use super::download::{download, has_checksum};
-use super::http::{Failure, Http, PARALLEL_TRANSFERS, Upload};
-use super::{Location, Observations, Observer, Options, Repository};
+use crate::cache::Entry;
 use crate::checksum::Algorithm;
-use crate::{Error, Result, files};
+use crate::download::{download, has_checksum};
+use crate::http::{Failure, Http, PARALLEL_TRANSFERS};
+use crate::repository::Location;
+use crate::{Error, Observations, Observer, Options, Repository, Result, files};
 
 const ATTEMPTS: u32 = 3;
 
 /// How long a cached answer holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Freshness {
+pub enum Freshness {
     /// A released file never changes. Its absence is trusted too, or a build whose libraries are all
     /// in its second repository would need the first one again each day.
     Release,
@@ -41,9 +41,9 @@ impl Freshness {
 
 /// A session with any number of repositories.
 pub struct Client<'a> {
-    options: Options,
-    observer: &'a dyn Observer,
-    http: Http,
+    pub(crate) options: Options,
+    pub(crate) observer: &'a dyn Observer,
+    pub(crate) http: Http,
     started: SystemTime,
     observations: Mutex<Observations>,
     went_online: AtomicBool,
@@ -70,7 +70,8 @@ impl<'a> Client<'a> {
         self.observed().clone()
     }
 
-    pub(crate) fn warn(&self, message: &str) {
+    /// Passes a warning on to the observer.
+    pub fn warn(&self, message: &str) {
         self.observer.warn(message);
     }
 
@@ -81,7 +82,7 @@ impl<'a> Client<'a> {
     }
 
     /// Names a file for a list of places that were tried in vain.
-    pub(crate) fn describe_miss(&self, repository: &Repository, path: &str) -> String {
+    pub fn describe_miss(&self, repository: &Repository, path: &str) -> String {
         let address = repository.address_of(path);
         match &repository.location {
             Location::Http(_) if self.options.offline => {
@@ -95,13 +96,13 @@ impl<'a> Client<'a> {
     }
 
     /// Whether a file seems absent only because `--offline` forbids asking for it.
-    pub(crate) fn cannot_ask_for(&self, repository: &Repository, path: &str) -> bool {
+    pub fn cannot_ask_for(&self, repository: &Repository, path: &str) -> bool {
         let entry = || Entry::new(&self.options.cache, repository, path);
         self.options.offline && repository.is_remote() && entry().last_answer().is_none()
     }
 
     /// The local path of a repository's file, if it has the file.
-    pub(crate) fn fetch(
+    pub fn fetch(
         &self,
         repository: &Repository,
         path: &str,
@@ -134,7 +135,7 @@ impl<'a> Client<'a> {
 
     /// Fetches a document, and gives `parse` its content and address. One that cannot be parsed,
     /// such as a proxy's login page, leaves the download cache.
-    pub(crate) fn read<T>(
+    pub fn read<T>(
         &self,
         repository: &Repository,
         path: &str,
@@ -146,7 +147,7 @@ impl<'a> Client<'a> {
         };
         match parse(&files::read_document(&file)?, &repository.address_of(path)) {
             Err(Error::At { place, problem }) if repository.is_remote() => {
-                Entry::new(&self.options.cache, repository, path).forget()?;
+                self.forget(repository, path)?;
                 let problem = format_args!("{problem}; the next build downloads it again");
                 Err(Error::at(place, problem))
             }
@@ -154,8 +155,13 @@ impl<'a> Client<'a> {
         }
     }
 
+    /// Takes a file out of the download cache, so that the repository is asked for it again.
+    pub fn forget(&self, repository: &Repository, path: &str) -> Result<()> {
+        Entry::new(&self.options.cache, repository, path).forget()
+    }
+
     /// The subfolders that hold a POM, which in a folder repository stand in for a list of versions.
-    pub(super) fn version_folders(&self, repository: &Repository, path: &str) -> Vec<String> {
+    pub(crate) fn version_folders(&self, repository: &Repository, path: &str) -> Vec<String> {
         let Location::Folder(root) = &repository.location else {
             return Vec::new();
         };
@@ -168,58 +174,8 @@ impl<'a> Client<'a> {
             .collect()
     }
 
-    pub(crate) fn store(
-        &self,
-        repository: &Repository,
-        path: &str,
-        content: &Upload,
-    ) -> Result<()> {
-        self.check_cancelled()?;
-        let address = repository.address_of(path);
-        self.observer.transferring(&address, 0, None);
-        match (&repository.location, content) {
-            (Location::Folder(root), Upload::Bytes(bytes)) => {
-                files::write_atomically(&root.join(path), *bytes)
-            }
-            (Location::Folder(root), Upload::File(file)) => {
-                let content = fs::File::open(file).map_err(Error::io("read", file))?;
-                files::write_atomically(&root.join(path), content)
-            }
-            (Location::Http(_), _) if self.options.offline => {
-                Err(Error::at(address, "cannot be uploaded with --offline"))
-            }
-            (Location::Http(_), _) => {
-                self.retry(repository, || self.http.put(repository, path, content))?;
-                Entry::new(&self.options.cache, repository, path).forget()
-            }
-        }
-    }
-
-    /// Calls a server's API. A call with `content` is never repeated, since it may have had its effect.
-    pub(crate) fn post(
-        &self,
-        server: &Repository,
-        path: &str,
-        query: &str,
-        content: Option<(&str, &[u8])>,
-    ) -> Result<String> {
-        self.check_cancelled()?;
-        if self.options.offline {
-            return Err(Error::at(server, "cannot be reached with --offline"));
-        }
-        let call = || self.http.post(server, path, query, content);
-        match content {
-            Some(_) => call().map_err(Failure::into_error),
-            None => self.retry(server, call),
-        }
-    }
-
     /// Maps items in order. Threads join in once the work turns out to need the network.
-    pub(crate) fn each<T: Sync, R: Send>(
-        &self,
-        items: &[T],
-        work: impl Fn(&T) -> R + Sync,
-    ) -> Vec<R> {
+    pub fn each<T: Sync, R: Send>(&self, items: &[T], work: impl Fn(&T) -> R + Sync) -> Vec<R> {
         let next = AtomicUsize::new(0);
         let results = Mutex::new(Vec::with_capacity(items.len()));
         let step = || {
@@ -311,7 +267,7 @@ impl<'a> Client<'a> {
     }
 
     /// A repository that never answered is not tried again, so its timeouts are waited for once.
-    fn retry<T>(
+    pub(crate) fn retry<T>(
         &self,
         repository: &Repository,
         attempt: impl Fn() -> Result<T, Failure>,
@@ -352,7 +308,7 @@ impl<'a> Client<'a> {
     }
 
     /// Sleeps, unless the caller cancels.
-    pub(crate) fn pause(&self, mut wait: Duration) -> Result<()> {
+    pub fn pause(&self, mut wait: Duration) -> Result<()> {
         while !wait.is_zero() {
             let step = wait.min(Duration::from_millis(100));
             thread::sleep(step);
@@ -362,7 +318,7 @@ impl<'a> Client<'a> {
         Ok(())
     }
 
-    fn check_cancelled(&self) -> Result<()> {
+    pub(crate) fn check_cancelled(&self) -> Result<()> {
         if self.observer.is_cancelled() {
             Err(Error::Cancelled)
         } else {

@@ -8,30 +8,29 @@ use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-use super::Repository;
 use crate::checksum::Algorithm;
 use crate::files::write_atomically;
-use crate::{Error, Result};
+use crate::{Error, Repository, Result};
 
 /// A release with another layout uses another folder.
 const FORMAT: &str = "maven-1";
 
 /// The cache's knowledge of one file in one repository.
-pub(super) struct Entry {
-    pub(super) file: PathBuf,
+pub(crate) struct Entry {
+    pub(crate) file: PathBuf,
     /// Exists if the repository said that it lacks the file.
     absence: PathBuf,
     lock: PathBuf,
 }
 
 /// What the repository answered, and when.
-pub(super) struct Answer {
-    pub(super) present: bool,
-    pub(super) at: SystemTime,
+pub(crate) struct Answer {
+    pub(crate) present: bool,
+    pub(crate) at: SystemTime,
 }
 
 impl Entry {
-    pub(super) fn new(cache: &Path, repository: &Repository, path: &str) -> Self {
+    pub(crate) fn new(cache: &Path, repository: &Repository, path: &str) -> Self {
         let short_hash = |text: &str| {
             let mut hash = Algorithm::Sha256.of_bytes(text.as_bytes());
             hash.truncate(24);
@@ -46,7 +45,7 @@ impl Entry {
         }
     }
 
-    pub(super) fn last_answer(&self) -> Option<Answer> {
+    pub(crate) fn last_answer(&self) -> Option<Answer> {
         let answer = |path: &Path, present| {
             let found = fs::metadata(path).ok().filter(fs::Metadata::is_file)?;
             Some(Answer {
@@ -58,7 +57,7 @@ impl Entry {
     }
 
     /// Keeps other threads and builds from downloading the same file until the result is dropped.
-    pub(super) fn lock(&self) -> Result<File> {
+    pub(crate) fn lock(&self) -> Result<File> {
         let open = || {
             self.lock.parent().map(fs::create_dir_all).transpose()?;
             File::create(&self.lock)
@@ -69,13 +68,13 @@ impl Entry {
         Ok(file)
     }
 
-    pub(super) fn record_absence(&self) -> Result<()> {
+    pub(crate) fn record_absence(&self) -> Result<()> {
         remove(&self.file)?;
         write_atomically(&self.absence, std::io::empty())
     }
 
     /// Makes the next request for the file go to the repository.
-    pub(super) fn forget(&self) -> Result<()> {
+    pub(crate) fn forget(&self) -> Result<()> {
         remove(&self.absence)?;
         remove(&self.file)
     }

@@ -1,27 +1,13 @@
-//! Maven repositories as stores of files: where they are, and how bytes get in and out.
-
-mod cache;
-mod client;
-mod download;
-mod http;
-mod index;
-mod session;
+//! Maven repositories as stores of files: where they are, and who may use them.
 
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-pub use client::Client;
-pub(crate) use client::Freshness;
-pub use http::Proxies;
-pub(crate) use http::Upload;
-pub(crate) use index::{ModuleIndex, SnapshotIndex};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
-pub use session::{Observations, Observer, Options};
 use ureq::http::Uri;
 
-use crate::{Error, ModuleId, Result};
-
-pub(crate) const INDEX_FILE: &str = "maven-metadata.xml";
+use crate::index::INDEX_FILE;
+use crate::{Error, Result};
 
 const ESCAPED_IN_PATHS: &AsciiSet = &NON_ALPHANUMERIC
     .remove(b'/')
@@ -44,6 +30,28 @@ pub enum Credentials {
     Token(String),
 }
 
+impl Credentials {
+    /// What these settings of `repository` amount to.
+    pub fn of(
+        repository: &Repository,
+        username: Option<&str>,
+        password: Option<&str>,
+        token: Option<&str>,
+    ) -> Result<Option<Self>> {
+        match (username, password, token) {
+            (None, None, None) => Ok(None),
+            (None, None, Some(token)) => Ok(Some(Self::Token(token.to_owned()))),
+            (Some(username), Some(password), None) => Ok(Some(Self::Basic {
+                username: username.to_owned(),
+                password: password.to_owned(),
+            })),
+            _ => Err(Error::Unresolvable(format!(
+                "{repository} needs either `username` and `password`, or `token`"
+            ))),
+        }
+    }
+}
+
 impl fmt::Debug for Credentials {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("Credentials(hidden)")
@@ -51,7 +59,7 @@ impl fmt::Debug for Credentials {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-enum Location {
+pub(crate) enum Location {
     Folder(PathBuf),
     /// An address without credentials or a final slash.
     Http(String),
@@ -60,7 +68,7 @@ enum Location {
 /// A Maven repository in a folder or on an HTTP(S) server.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Repository {
-    location: Location,
+    pub(crate) location: Location,
     /// Sent with requests below this repository's address, and with no others.
     pub credentials: Option<Credentials>,
     /// If not empty, the repository is asked only for these groups and their subgroups.
@@ -102,7 +110,7 @@ impl Repository {
     }
 
     /// The name under which an index is written.
-    pub(crate) fn index_file(&self) -> &'static str {
+    pub fn index_file(&self) -> &'static str {
         if self.is_maven_local {
             "maven-metadata-local.xml"
         } else {
@@ -111,20 +119,21 @@ impl Repository {
     }
 
     /// Whether the repository is reached over a network.
-    pub(crate) fn is_remote(&self) -> bool {
+    pub fn is_remote(&self) -> bool {
         matches!(self.location, Location::Http(_))
     }
 
-    pub(crate) fn may_hold(&self, module: &ModuleId) -> bool {
-        let within = |group: &String| {
-            let rest = module.group().strip_prefix(group.as_str());
+    /// Whether the repository is to be asked for this group.
+    pub fn may_hold(&self, group: &str) -> bool {
+        let within = |allowed: &String| {
+            let rest = group.strip_prefix(allowed.as_str());
             rest.is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
         };
         self.groups.is_empty() || self.groups.iter().any(within)
     }
 
     /// The URL or local path of a file in the repository.
-    pub(crate) fn address_of(&self, path: &str) -> String {
+    pub fn address_of(&self, path: &str) -> String {
         match &self.location {
             Location::Folder(root) => root.join(path).display().to_string(),
             Location::Http(root) => {
@@ -135,7 +144,7 @@ impl Repository {
 }
 
 /// Follows a relative path from a folder, unless it climbs above the folder's root.
-pub(crate) fn join_path(folder: &str, relative: &str) -> Option<String> {
+pub fn join_path(folder: &str, relative: &str) -> Option<String> {
     let mut segments: Vec<_> = folder.split('/').collect();
     for segment in relative.split('/') {
         match segment {

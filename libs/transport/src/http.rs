@@ -15,10 +15,10 @@ use ureq::http::{Response, Uri, header};
 use ureq::tls::{Certificate, RootCerts, TlsConfig};
 use ureq::{Agent, Body, Proxy, RequestBuilder};
 
-use super::{Credentials, Repository};
 use crate::Error;
+use crate::{Credentials, Repository};
 
-pub(super) const PARALLEL_TRANSFERS: usize = 8;
+pub(crate) const PARALLEL_TRANSFERS: usize = 8;
 const MAX_REDIRECTS: usize = 10;
 const MAX_ANSWER_BYTES: u64 = 8 << 20;
 const MAX_WAIT_SECONDS: u64 = 120;
@@ -75,7 +75,7 @@ impl Proxies {
 }
 
 /// A failed exchange, and whether another try could go better.
-pub(super) enum Failure {
+pub(crate) enum Failure {
     /// The server did not answer at all.
     Unreachable(Error),
     Passing(Error),
@@ -85,7 +85,7 @@ pub(super) enum Failure {
 }
 
 impl Failure {
-    pub(super) fn into_error(self) -> Error {
+    pub(crate) fn into_error(self) -> Error {
         let (Self::Unreachable(error)
         | Self::Passing(error)
         | Self::Busy(error, _)
@@ -100,14 +100,14 @@ impl From<Error> for Failure {
     }
 }
 
-pub(super) struct Http {
+pub(crate) struct Http {
     proxies: Proxies,
     plain: OnceLock<Agent>,
     secure: OnceLock<Agent>,
 }
 
 impl Http {
-    pub(super) fn new(proxies: Proxies) -> Self {
+    pub(crate) fn new(proxies: Proxies) -> Self {
         Self {
             proxies,
             plain: OnceLock::new(),
@@ -116,30 +116,31 @@ impl Http {
     }
 
     /// Starts a download. `None` means that the repository lacks the file.
-    pub(super) fn get(
+    pub(crate) fn get(
         &self,
         from: &Repository,
-        path: &str,
+        address: &str,
     ) -> Result<Option<Response<Body>>, Failure> {
-        let response = self.exchange(from, path, None)?;
+        let response = self.exchange(from, address, None)?;
         match response.status().as_u16() {
             200 => Ok(Some(response)),
             404 | 410 => Ok(None),
-            _ => Err(refusal(from, path, &response)),
+            _ => Err(refusal(from, address, &response)),
         }
     }
 
-    pub(super) fn put(&self, to: &Repository, path: &str, content: &Upload) -> Result<(), Failure> {
-        let response = self.exchange(to, path, Some(content))?;
+    pub(crate) fn put(&self, to: &Repository, path: &str, content: &Upload) -> Result<(), Failure> {
+        let address = to.address_of(path);
+        let response = self.exchange(to, &address, Some(content))?;
         if response.status().is_success() {
             Ok(())
         } else {
-            Err(refusal(to, path, &response))
+            Err(refusal(to, &address, &response))
         }
     }
 
     /// Calls an API, and gives its answer as text. A redirect is refused, like any other failure.
-    pub(super) fn post(
+    pub(crate) fn post(
         &self,
         to: &Repository,
         path: &str,
@@ -160,7 +161,7 @@ impl Http {
         if response.status().is_success() {
             return answer.map_err(|cause| broken_connection(&address, &cause));
         }
-        Err(match (refusal(to, path, &response), answer) {
+        Err(match (refusal(to, &address, &response), answer) {
             (Failure::Lasting(error), Ok(why)) if !why.trim().is_empty() => {
                 Error::Unresolvable(format!("{error}\n  {:.1000}", why.trim())).into()
             }
@@ -171,11 +172,10 @@ impl Http {
     fn exchange(
         &self,
         repository: &Repository,
-        path: &str,
+        address: &str,
         upload: Option<&Upload>,
     ) -> Result<Response<Body>, Failure> {
-        let address = repository.address_of(path);
-        let fail = |problem: &str| Failure::Lasting(Error::at(&address, problem));
+        let fail = |problem: &str| Failure::Lasting(Error::at(address, problem));
         let mut target: Uri = address.parse().map_err(|_| fail("is not a valid URL"))?;
         for _ in 0..=MAX_REDIRECTS {
             let agent = self.agent(&target);
@@ -193,7 +193,7 @@ impl Http {
                     }
                 }
             };
-            let response = sent.map_err(|cause| broken_connection(&address, &cause))?;
+            let response = sent.map_err(|cause| broken_connection(address, &cause))?;
             let location = response.headers().get(header::LOCATION);
             let Some(location) = location.filter(|_| response.status().is_redirection()) else {
                 return Ok(response);
@@ -260,8 +260,10 @@ impl Http {
 }
 
 /// What to store in a repository.
-pub(crate) enum Upload<'a> {
+pub enum Upload<'a> {
+    /// These bytes.
     Bytes(&'a [u8]),
+    /// The content of this file.
     File(&'a Path),
 }
 
@@ -322,7 +324,7 @@ fn join(base: &Uri, location: &str) -> Option<Uri> {
         let folder = base.path().rsplit_once('/')?.0;
         format!(
             "{scheme}://{authority}{}{query}",
-            super::join_path(folder, path)?
+            crate::join_path(folder, path)?
         )
     };
     absolute
@@ -346,7 +348,7 @@ fn broken_connection(address: &str, cause: &ureq::Error) -> Failure {
     }
 }
 
-fn refusal(repository: &Repository, path: &str, response: &Response<Body>) -> Failure {
+fn refusal(repository: &Repository, address: &str, response: &Response<Body>) -> Failure {
     let status = response.status();
     let advice = match (status.as_u16(), &repository.credentials) {
         (401 | 403, None) => "; give this repository a `username` and `password`, or a `token`",
@@ -355,7 +357,7 @@ fn refusal(repository: &Repository, path: &str, response: &Response<Body>) -> Fa
         _ => "",
     };
     let problem = format!("the server answered {status}{advice}");
-    let error = Error::at(repository.address_of(path), problem);
+    let error = Error::at(address, problem);
     if !(status.is_server_error() || matches!(status.as_u16(), 408 | 429)) {
         return Failure::Lasting(error);
     }

@@ -11,9 +11,10 @@ use tenon_text::Fallback;
 use crate::{Error, Result};
 
 /// The largest POM, module file, version list, catalog or lock file.
-pub(crate) const MAX_DOCUMENT_BYTES: u64 = 32 << 20;
+pub const MAX_DOCUMENT_BYTES: u64 = 32 << 20;
 
-pub(crate) fn read_document(path: &Path) -> Result<Vec<u8>> {
+/// Reads a file of up to [`MAX_DOCUMENT_BYTES`].
+pub fn read_document(path: &Path) -> Result<Vec<u8>> {
     // Opening a named pipe would wait for ever.
     if !path.metadata().map_err(Error::io("read", path))?.is_file() {
         return Err(Error::at(path.display(), "is not a regular file"));
@@ -32,12 +33,13 @@ pub(crate) fn read_document(path: &Path) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-pub(crate) fn read_text(path: &Path) -> Result<String> {
+/// As [`read_document`], for UTF-8 or UTF-16.
+pub fn read_text(path: &Path) -> Result<String> {
     decode_text(read_document(path)?, path.display())
 }
 
 /// Decodes UTF-8 or UTF-16. `place` names the file in errors.
-pub(crate) fn decode_text(bytes: Vec<u8>, place: impl Display) -> Result<String> {
+pub fn decode_text(bytes: Vec<u8>, place: impl Display) -> Result<String> {
     tenon_text::decode(bytes, Fallback::Refuse)
         .map_err(|cause| Error::at(place, format_args!("{cause}; save it as UTF-8")))
 }
@@ -61,7 +63,8 @@ pub(crate) fn commit(draft: NamedTempFile, target: &Path) -> Result<()> {
         .map_err(|failed| Error::io("write", target)(failed.error))
 }
 
-pub(crate) fn write_atomically(target: &Path, mut content: impl Read) -> Result<()> {
+/// Writes a file so that readers see the old one or the whole new one.
+pub fn write_atomically(target: &Path, mut content: impl Read) -> Result<()> {
     let mut draft = draft_of(target)?;
     io::copy(&mut content, &mut draft).map_err(Error::io("write", target))?;
     commit(draft, target)

@@ -1,29 +1,17 @@
-//! `maven-metadata.xml`, which lists a module's versions or names a snapshot's latest build.
+//! What a repository says of a module: its versions, and a snapshot's latest build.
 
 use std::collections::BTreeSet;
 
-use super::{Client, Freshness, INDEX_FILE, Repository};
+use tenon_transport::index::{self, parse};
+pub(crate) use tenon_transport::index::{INDEX_FILE, now};
+pub(crate) use tenon_transport::{Freshness, Upload, join_path};
+
 use crate::model::check_path_segment;
 use crate::xml::Element;
-use crate::{Coordinates, Error, ModuleId, Result, Version};
-
-fn parse(bytes: &[u8], place: &str) -> Result<Element> {
-    match Element::parse(bytes, place)? {
-        root if root.name == "metadata" => Ok(root),
-        root => Err(Error::at(
-            place,
-            format_args!("is not a list of versions: it starts with <{}>", root.name),
-        )),
-    }
-}
+use crate::{Client, Coordinates, Error, ModuleId, Repository, Result, Version};
 
 fn document(module: &ModuleId, version: Option<&str>, versioning: Element) -> String {
-    (Element::new("metadata")
-        .with("groupId", module.group())
-        .with("artifactId", module.name()))
-    .with("version", version)
-    .with_child(versioning)
-    .to_document("", "")
+    index::document([module.group(), module.name()], version, versioning)
 }
 
 /// The index in a module's folder.
@@ -39,41 +27,15 @@ impl ModuleIndex {
         module: &ModuleId,
         freshness: Freshness,
     ) -> Result<Self> {
-        let folder = module.folder();
-        let index = match repository.is_maven_local {
-            true => None,
-            false => client.read(
-                repository,
-                &format!("{folder}/{INDEX_FILE}"),
-                freshness,
-                parse,
-            )?,
-        };
-        let names = match index {
-            Some(root) => root
-                .list("versioning/versions")
-                .iter()
-                .map(|entry| entry.text.clone())
-                .collect(),
-            None => client.version_folders(repository, &folder),
-        };
+        let names = client.versions(repository, &module.folder(), freshness)?;
         let versions = names.iter().filter_map(|name| name.parse().ok()).collect();
         Ok(Self { versions })
     }
 
     /// `now` is spelled `yyyyMMddHHmmss`.
     pub(crate) fn to_xml(&self, module: &ModuleId, now: &str) -> String {
-        let release = self.versions.iter().rfind(|version| !version.is_snapshot());
-        let versions = self
-            .versions
-            .iter()
-            .map(|v| Element::leaf("version", v.as_str()));
-        let versioning = Element::new("versioning")
-            .with("latest", self.versions.last().map(Version::as_str))
-            .with("release", release.map(Version::as_str))
-            .with_list("versions", versions)
-            .with("lastUpdated", now);
-        document(module, None, versioning)
+        let versions = Vec::from_iter(self.versions.iter().map(Version::as_str));
+        index::version_list([module.group(), module.name()], &versions, now)
     }
 }
 

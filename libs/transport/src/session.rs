@@ -1,10 +1,10 @@
-//! What a caller tells a [`Client`](super::Client), and what it hears back.
+//! What a caller tells a [`Client`](crate::Client), and what it hears back.
 
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::time::{Duration, SystemTime};
 
-use super::Proxies;
+use crate::Proxies;
 
 /// How to reach remote repositories.
 #[derive(Clone)]

@@ -5,7 +5,7 @@ use std::fmt::Display;
 use std::io;
 use std::path::Path;
 
-/// The result of anything in this crate.
+/// The result of anything in this crate and in the resolver.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Why resolving, publishing or converting failed.
@@ -44,7 +44,8 @@ pub enum Error {
 }
 
 impl Error {
-    pub(crate) fn at(place: impl Display, problem: impl Display) -> Self {
+    /// A problem with a file, an address or a text.
+    pub fn at(place: impl Display, problem: impl Display) -> Self {
         Self::At {
             place: place.to_string(),
             problem: problem.to_string(),
@@ -52,7 +53,7 @@ impl Error {
     }
 
     /// For `map_err`: names the file and what could not be done to it.
-    pub(crate) fn io(action: &'static str, path: &Path) -> impl FnOnce(io::Error) -> Self {
+    pub fn io(action: &'static str, path: &Path) -> impl FnOnce(io::Error) -> Self {
         move |cause| Self::at(path.display(), format_args!("cannot {action}: {cause}"))
     }
 }

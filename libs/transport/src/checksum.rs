@@ -8,7 +8,8 @@ use crate::{Error, Result};
 
 /// A checksum that repositories keep beside each file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Algorithm {
+#[allow(missing_docs, reason = "the names say it all")]
+pub enum Algorithm {
     Sha1,
     Sha256,
     Sha512,
@@ -17,9 +18,10 @@ pub(crate) enum Algorithm {
 
 impl Algorithm {
     /// Most widespread first, so that a download usually costs one further request.
-    pub(crate) const ALL: [Self; 4] = [Self::Sha1, Self::Sha256, Self::Sha512, Self::Md5];
+    pub const ALL: [Self; 4] = [Self::Sha1, Self::Sha256, Self::Sha512, Self::Md5];
 
-    pub(crate) fn extension(self) -> &'static str {
+    /// The ending of the file that holds it.
+    pub fn extension(self) -> &'static str {
         match self {
             Self::Sha1 => "sha1",
             Self::Sha256 => "sha256",
@@ -28,7 +30,8 @@ impl Algorithm {
         }
     }
 
-    pub(crate) fn hex_length(self) -> usize {
+    /// How many digits it has.
+    pub fn hex_length(self) -> usize {
         match self {
             Self::Sha1 => 40,
             Self::Sha256 => 64,
@@ -37,13 +40,15 @@ impl Algorithm {
         }
     }
 
-    pub(crate) fn of_bytes(self, bytes: &[u8]) -> String {
+    /// The checksum in lower-case hexadecimal.
+    pub fn of_bytes(self, bytes: &[u8]) -> String {
         let mut hasher = self.hasher();
         hasher.update(bytes);
         hasher.hex()
     }
 
-    pub(crate) fn of_file(self, path: &Path) -> Result<String> {
+    /// That of a file's content.
+    pub fn of_file(self, path: &Path) -> Result<String> {
         let mut hasher = self.hasher();
         let file = File::open(path).map_err(Error::io("read", path))?;
         let mut file = BufReader::with_capacity(64 << 10, file);
@@ -59,14 +64,14 @@ impl Algorithm {
     }
 
     /// Finds the digest in any of the forms that `sha1sum`, BSD tools and Maven write.
-    pub(crate) fn find_in(self, text: &[u8]) -> Option<String> {
+    pub fn find_in(self, text: &[u8]) -> Option<String> {
         let mut words = text.split(|byte| !byte.is_ascii_hexdigit());
         let digest = words.find(|word| word.len() == self.hex_length())?;
         Some(String::from_utf8_lossy(digest).to_lowercase())
     }
 
     /// Checks a file against a repository's checksum. `address` names it in the error.
-    pub(crate) fn verify(self, file: &Path, address: &str, expected: &str) -> Result<()> {
+    pub fn verify(self, file: &Path, address: &str, expected: &str) -> Result<()> {
         let (name, actual) = (self.extension(), self.of_file(file)?);
         if actual == expected {
             return Ok(());
