@@ -1,5 +1,6 @@
 //! The place where the builds are generated, and the release build of Tenon that runs them.
 
+use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -9,7 +10,7 @@ use anyhow::{Context, Result, ensure};
 pub struct Bench {
     dir: PathBuf,
     /// Cargo's folder of release outputs.
-    pub built: PathBuf,
+    built: PathBuf,
     /// The job limit of every tool.
     pub jobs: usize,
 }
@@ -32,6 +33,8 @@ impl Bench {
                 "tenon-bench-plugin",
                 "-p",
                 "tenon-git-version",
+                "-p",
+                "tenon-example-tools",
             ])
             .current_dir(env!("CARGO_MANIFEST_DIR"));
         ensure!(
@@ -56,6 +59,11 @@ impl Bench {
         self.dir.join(name)
     }
 
+    /// The plugin library of the crate with this name.
+    pub fn library(&self, name: &str) -> PathBuf {
+        self.built.join(format!("{DLL_PREFIX}{name}{DLL_SUFFIX}"))
+    }
+
     /// Tenon in a folder, with a user home of its own and without the build cache.
     pub fn tenon(&self, dir: &Path, args: &[&str]) -> Command {
         let mut command = Command::new(self.built.join("tenon"));
@@ -67,6 +75,21 @@ impl Bench {
             .args(args);
         command
     }
+}
+
+/// The path in an environment variable.
+pub fn path_in(variable: &str) -> Result<PathBuf> {
+    let path = std::env::var_os(variable).map(PathBuf::from);
+    path.with_context(|| format!("{variable} is not set"))
+}
+
+/// The folder from which every tool takes its libraries and plugins.
+pub fn libraries() -> Result<PathBuf> {
+    path_in("TENON_TEST_LIBRARIES")
+}
+
+pub fn libraries_url() -> Result<String> {
+    Ok(format!("file://{}", libraries()?.display()))
 }
 
 pub fn write(path: PathBuf, content: impl AsRef<[u8]>) -> Result<()> {

@@ -1,6 +1,5 @@
 //! Projects that are each a chain of shell tasks, linked as a tree, for Tenon and for Ninja.
 
-use std::env::consts::DLL_SUFFIX;
 use std::fmt::Write;
 use std::fs;
 use std::path::Path;
@@ -105,9 +104,7 @@ fn append(file: &Path, text: &str) -> Result<()> {
 }
 
 fn apply_git_version(bench: &Bench, dir: &Path) -> Result<()> {
-    let library = bench
-        .built
-        .join(format!("libtenon_git_version{DLL_SUFFIX}"));
+    let library = bench.library("tenon_git_version");
     // It stamps a manifest, which `java` provides.
     let entry = format!(
         "[plugins]\njava = '*'\ngit-version = {{ path = {library:?} }}\n[repositories]\nurls = []\n"

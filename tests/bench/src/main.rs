@@ -1,15 +1,16 @@
 //! Generates the same build for each tool, runs the tools in turns, checks that their outputs agree,
 //! and prints medians and ratios. docs/performance.md describes the builds.
 //!
-//! `tenon-bench [--keep DIR] [graph] [scale] [dense] [java] [large] [lombok] [resources] [variants] [android]` runs those parts, or all of them.
+//! `tenon-bench [--keep DIR] [PART...]` runs those parts, or all of them.
 
 mod android;
 mod bench;
 mod dense;
 mod graph;
-mod java;
+mod jvm;
 mod measure;
 mod resources;
+mod tool;
 mod variants;
 
 use anyhow::{Context, Result, bail};
@@ -17,13 +18,15 @@ use anyhow::{Context, Result, bail};
 use bench::Bench;
 
 type Part = fn(&Bench) -> Result<()>;
-const PARTS: [(&str, Part); 9] = [
+const PARTS: [(&str, Part); 11] = [
     ("graph", graph::against_ninja),
     ("scale", graph::tenfold),
     ("dense", dense::dense_against_chain),
-    ("java", java::modules),
-    ("large", java::large_module),
-    ("lombok", java::lombok),
+    ("java", jvm::modules),
+    ("large", jvm::large_module),
+    ("lombok", jvm::lombok),
+    ("kotlin", jvm::kotlin),
+    ("tool", tool::warm_against_cold),
     ("resources", resources::edit_against_clean),
     ("variants", variants::many_against_few),
     ("android", android::warm_against_cold),
@@ -37,9 +40,8 @@ fn main() -> Result<()> {
             Some(part) => wanted.push(*part),
             None if arg == "--keep" => keep = Some(args.next().context("`--keep` needs a folder")?),
             None => {
-                bail!(
-                    "usage: tenon-bench [--keep DIR] [graph] [scale] [dense] [java] [large] [lombok] [resources] [variants] [android]"
-                )
+                let parts = PARTS.map(|(name, _)| name).join("] [");
+                bail!("usage: tenon-bench [--keep DIR] [{parts}]")
             }
         }
     }

@@ -1,6 +1,6 @@
 //! One variant of a project with ten dynamically loaded plugins, among 500 variants and among 2.
 
-use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
+use std::env::consts::DLL_SUFFIX;
 use std::fmt::Write;
 use std::path::Path;
 
@@ -33,11 +33,7 @@ pub fn many_against_few(bench: &Bench) -> Result<()> {
 }
 
 fn generate(bench: &Bench, dir: &Path, flavors: [usize; 3]) -> Result<()> {
-    let mut library = std::fs::read(
-        bench
-            .built
-            .join(format!("{DLL_PREFIX}tenon_bench_plugin{DLL_SUFFIX}")),
-    )?;
+    let mut library = std::fs::read(bench.library("tenon_bench_plugin"))?;
     let mut file = "[plugins]\n".to_owned();
     for plugin in 0..PLUGINS {
         writeln!(file, "p{plugin} = \"*\"")?;

@@ -1,25 +1,27 @@
-//! Java builds after each kind of edit, for Tenon, Gradle and Maven.
+//! Java and Kotlin builds after each kind of edit, for Tenon, Gradle and Maven.
 //!
-//! `TENON_TEST_GRADLE` names Gradle's program, with Maven's `mvn` beside it. `TENON_TEST_LIBRARIES`
-//! names the folder from which all three take Lombok, and Maven its plugins.
+//! `TENON_TEST_GRADLE` names Gradle's program, with Maven's `mvn` beside it.
 
-mod generate;
+mod java;
+mod kotlin;
+mod shape;
 
 use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 
-use self::generate::{CLASSES, Edits, MAVEN_GOALS, PACKAGES, Shape};
-use crate::bench::{Bench, remove_named};
+use self::java::MAVEN_GOALS;
+use self::shape::{CLASSES, Edits, Shape};
+use crate::bench::{Bench, libraries, libraries_url, path_in, remove_named};
 use crate::measure::{resident, row, run};
 
 const ROUNDS: usize = 7;
 /// Maven compiles a whole module after any edit, so it varies little and takes long.
 const MAVEN_ROUNDS: usize = 1;
 /// Builds before the first that is timed. Both JVMs need them to compile their own code.
-const WARM_UPS: usize = 8;
+const WARM_UPS: usize = 10;
 
 pub fn modules(bench: &Bench) -> Result<()> {
     Contest::hold(bench, Shape::Modules, "20 modules")
@@ -33,6 +35,10 @@ pub fn lombok(bench: &Bench) -> Result<()> {
     Contest::hold(bench, Shape::Lombok, "1,000 classes with Lombok")
 }
 
+pub fn kotlin(bench: &Bench) -> Result<()> {
+    Contest::hold(bench, Shape::Kotlin, "300 Kotlin files")
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Tool {
     Tenon,
@@ -40,16 +46,32 @@ enum Tool {
     Maven,
 }
 
-const TOOLS: [Tool; 3] = [Tool::Tenon, Tool::Gradle, Tool::Maven];
-
 #[derive(Clone, Copy)]
 enum Change {
     Nothing,
     Body,
     Method,
+    Signature,
     File,
     Clean,
     CleanAndStop,
+    BodyAndStop,
+}
+
+impl Change {
+    /// Its title, and how often it is timed.
+    fn row(self) -> (&'static str, usize) {
+        match self {
+            Change::Nothing => ("nothing changed", ROUNDS),
+            Change::Body => ("a method body edited", ROUNDS),
+            Change::Method => ("a public method added", ROUNDS),
+            Change::Signature => ("a signature edited", ROUNDS),
+            Change::File => ("a file added", ROUNDS),
+            Change::Clean => ("clean", 3),
+            Change::CleanAndStop => ("clean, no JVM running", 1),
+            Change::BodyAndStop => ("a method body edited, no JVM running", 1),
+        }
+    }
 }
 
 struct Contest<'a> {
@@ -58,23 +80,28 @@ struct Contest<'a> {
     title: &'a str,
     gradle: PathBuf,
     libraries: PathBuf,
+    /// Tenon, and then its peers.
+    tools: &'a [Tool],
     /// What has been done to each tool's copy of the sources.
     edits: [Edits; 3],
 }
 
 impl<'a> Contest<'a> {
     fn hold(bench: &'a Bench, shape: Shape, title: &'a str) -> Result<()> {
-        let path = |name| std::env::var_os(name).with_context(|| format!("{name} is not set"));
         let mut contest = Contest {
             bench,
             shape,
             title,
-            gradle: path("TENON_TEST_GRADLE")?.into(),
-            libraries: path("TENON_TEST_LIBRARIES")?.into(),
+            gradle: path_in("TENON_TEST_GRADLE")?,
+            libraries: libraries()?,
+            tools: match shape {
+                Shape::Kotlin => &[Tool::Tenon, Tool::Gradle],
+                _ => &[Tool::Tenon, Tool::Gradle, Tool::Maven],
+            },
             edits: Default::default(),
         };
-        for tool in TOOLS {
-            shape.generate(&contest.dir(tool), &contest.libraries)?;
+        for &tool in contest.tools {
+            shape.generate(&contest.dir(tool), &libraries_url()?)?;
         }
         let result = contest.rows();
         result
@@ -83,28 +110,31 @@ impl<'a> Contest<'a> {
     }
 
     fn rows(&mut self) -> Result<()> {
-        run(self.after(Change::Nothing, Tool::Maven)?)?;
-        for tool in [Tool::Tenon, Tool::Gradle] {
-            let edits = [Change::Body, Change::Method].repeat(WARM_UPS / 2);
-            for change in [Change::Clean; 2].into_iter().chain(edits) {
+        let edits: &[Change] = match self.shape {
+            Shape::Kotlin => &[Change::Body, Change::Signature],
+            _ => &[Change::Body, Change::Method, Change::File],
+        };
+        for &tool in self.tools {
+            let warm_ups = [Change::Clean; 2].iter().chain(edits[..2].iter().cycle());
+            for &change in warm_ups.take(if tool == Tool::Maven { 1 } else { WARM_UPS }) {
                 run(self.after(change, tool)?)?;
             }
         }
-        self.row("nothing changed", Change::Nothing, ROUNDS)?;
-        self.row("a method body edited", Change::Body, ROUNDS)?;
-        self.row("a public method added", Change::Method, ROUNDS)?;
-        self.row("a file added", Change::File, ROUNDS)?;
-        self.row("clean", Change::Clean, 3)?;
+        for change in [&[Change::Nothing], edits, &[Change::Clean]].concat() {
+            self.row(change)?;
+        }
         let [worker, daemon] =
             ["tenon-home", "gradle-home"].map(|it| resident(&self.bench.path(it)));
         let (title, worker, daemon) = (self.title, worker? / 1024, daemon? / 1024);
         println!("| {title}, the processes that stay | {worker} MB | Gradle {daemon} MB | | |");
-        if self.shape == Shape::Modules {
-            self.row("clean, no JVM running", Change::CleanAndStop, 1)?;
+        match self.shape {
+            Shape::Modules => self.row(Change::CleanAndStop)?,
+            Shape::Kotlin => self.row(Change::BodyAndStop)?,
+            Shape::Large | Shape::Lombok => {}
         }
 
         let mut outcomes = Vec::new();
-        for tool in TOOLS {
+        for &tool in self.tools {
             // Tenon has had the most edits, since it took turns with each of the others.
             let (before, last) = (self.edits[tool as usize], self.edits[Tool::Tenon as usize]);
             self.shape.edit(&self.dir(tool), before, last)?;
@@ -118,9 +148,15 @@ impl<'a> Contest<'a> {
         Ok(())
     }
 
-    fn row(&mut self, what: &str, change: Change, rounds: usize) -> Result<()> {
+    fn row(&mut self, change: Change) -> Result<()> {
+        let (what, rounds) = change.row();
         let work = format!("{}, {what}", self.title);
-        for (peer, rounds) in [(Tool::Gradle, rounds), (Tool::Maven, MAVEN_ROUNDS)] {
+        for &peer in &self.tools[1..] {
+            let rounds = if peer == Tool::Maven {
+                MAVEN_ROUNDS
+            } else {
+                rounds
+            };
             let turn = |_, side: usize| self.after(change, [Tool::Tenon, peer][side]);
             row(&work, &format!("{peer:?}"), rounds, turn)?;
         }
@@ -138,13 +174,14 @@ impl<'a> Contest<'a> {
         let mut edits = before;
         match change {
             Change::Nothing => {}
-            Change::Body => edits.bodies += 1,
+            Change::Body | Change::BodyAndStop => edits.bodies += 1,
             Change::Method => edits.methods += 1,
+            Change::Signature => edits.signatures += 1,
             Change::File => edits.files += 1,
-            Change::Clean => remove_named(&dir, &["build", "target"])?,
-            Change::CleanAndStop => self
-                .stop(tool)
-                .and(remove_named(&dir, &["build", "target"]))?,
+            Change::Clean | Change::CleanAndStop => remove_named(&dir, &["build", "target"])?,
+        }
+        if let Change::BodyAndStop | Change::CleanAndStop = change {
+            self.stop(tool)?;
         }
         self.shape.edit(&dir, before, edits)?;
         self.edits[tool as usize] = edits;
@@ -168,10 +205,16 @@ impl<'a> Contest<'a> {
             Tool::Tenon => return self.bench.tenon(&self.dir(tool), args),
             Tool::Gradle => {
                 command = Command::new(&self.gradle);
-                command.env("GRADLE_USER_HOME", self.bench.path("gradle-home"));
+                // The second is where Kotlin's daemon works.
+                for variable in ["GRADLE_USER_HOME", "XDG_DATA_HOME"] {
+                    command.env(variable, self.bench.path("gradle-home"));
+                }
                 command.env("GRADLE_OPTS", "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC");
-                // The default heap is too small for the large module with Lombok. This is Tenon's.
-                command.arg("-Dorg.gradle.jvmargs=-Xmx1g");
+                // The default heap is too small for the large module with Lombok. These are Tenon's.
+                command.args([
+                    "-Dorg.gradle.jvmargs=-Xmx1g",
+                    "-Pkotlin.daemon.jvmargs=-Xmx1536m",
+                ]);
             }
             Tool::Maven => {
                 command = Command::new(self.gradle.with_file_name("mvn"));
@@ -203,20 +246,24 @@ impl<'a> Contest<'a> {
             self.dir(tool)
                 .join(format!("m{module}/{folder}/m{module}.jar"))
         };
-        let jars = Vec::from_iter((0..self.shape.modules()).map(jar));
+        let mut jars = Vec::from_iter((0..self.shape.modules()).map(jar));
         let mut classes = Vec::new();
         for jar in &jars {
             classes.extend(classes_in(jar)?);
         }
         classes.sort();
-        let count = classes.len();
+        let count = classes.iter().filter(|name| !name.contains('$')).count();
+        let packages = self.shape.packages();
         ensure!(
-            count == PACKAGES * CLASSES + edits.files,
+            count == packages * CLASSES + edits.files,
             "{tool:?} made {count} classes"
+        );
+        jars.extend(
+            (self.shape == Shape::Kotlin).then(|| kotlin::standard_library(&self.libraries)),
         );
         let mut java = Command::new("java");
         java.arg("-cp").arg(std::env::join_paths(jars)?);
-        java.arg(format!("m{}.C{}", PACKAGES - 1, CLASSES - 1));
+        java.arg(format!("m{}.C{}", packages - 1, CLASSES - 1));
         Ok((classes, run(java)?.1))
     }
 }
