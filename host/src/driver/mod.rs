@@ -4,7 +4,7 @@
 //! 2. The `checkpoint` that the same request left says which tasks still have nothing to do.
 //! 3. `select` finds the requested tasks, and the planner plans those that the checkpoint does not
 //!    cover. That configures the projects that they need, and no others.
-//! 4. `execute` runs the plan.
+//! 4. `execute` runs the plan. If that was only a stage, the rest is planned and run in turn.
 //! 5. The checkpoint is brought up to date, and the plugins hear how the build went.
 //!
 //! `query` takes the same steps for commands that run no task.
@@ -32,7 +32,7 @@ pub use self::request::{Goal, Key, Request, RunOptions, TaskArg, TaskOption};
 pub use self::select::plan_whole;
 pub use self::watch::Watch;
 use crate::error::{Error, ErrorKind, Result};
-use crate::events::{Event, Events, Phase, TaskEnd, TaskId, TaskNode};
+use crate::events::{CacheCounts, Event, Events, Phase, TaskEnd, TaskId, TaskNode};
 use crate::execute::{self, BuildLock, History, Summary};
 use crate::interrupt::Interrupt;
 use crate::model::Model;
@@ -94,49 +94,66 @@ fn build(
     let _lock = BuildLock::acquire(&options.state_dir, events, interrupt)?;
     let file = CheckpointFile::read(request);
 
-    let (prepared, history) = beside_history(&options.state_dir, |start_loading| {
-        prepare(request, model, &file, start_loading)
+    let may_stage = request.may_stage(options.jobs);
+    let (prepared, mut history) = beside_history(&options.state_dir, |start_loading| {
+        prepare(request, model, &file, may_stage, start_loading)
     });
+    let (mut prepared, mut summary) = (prepared?, Summary::default());
+    options.finds_idle_tasks = file.obstacle().is_none();
+    let mut outputs = Vec::new();
+    loop {
+        if !prepared.is_stage {
+            (prepared.checkpoint).announce(prepared.planned.as_ref(), events);
+        }
+        let Some(planned) = &prepared.planned else {
+            break;
+        };
+        let history = history
+            .take()
+            .unwrap_or_else(|| match planned.tasks.is_empty() {
+                true => History::default(),
+                false => History::load(&options.state_dir),
+            });
+        announce(planned, events);
+        let listeners = TaskListeners::of(model, &planned.tasks);
+        let observer = listeners.as_ref().map(|all| all as &dyn Observer);
+        let plan = &planned.plan;
+        let ended = execute::execute(plan, history, &options, events, observer, interrupt);
+        summary.add(ended.summary);
+        if request.key.watch {
+            let written = plan.tasks.iter().flat_map(|task| &task.outputs);
+            outputs.extend(written.map(|output| output.path.clone()));
+        }
+        prepared.is_outdated |= prepared.checkpoint.cover(plan, ended.idle);
+        if prepared.is_stage {
+            prepared.checkpoint.note_done(plan, &ended.succeeded);
+        }
+        if !prepared.is_stage || !summary.has_succeeded() {
+            break;
+        }
+        prepared = prepared.after_stage(request, model, &file)?;
+    }
+
     let Prepared {
         mut checkpoint,
         planned,
         mut is_outdated,
-    } = prepared?;
-    checkpoint.announce(planned.as_ref(), events);
-
-    let mut summary = Summary::default();
-    if let Some(planned) = &planned {
-        let history = history.unwrap_or_else(|| match planned.tasks.is_empty() {
-            true => History::default(),
-            false => History::load(&options.state_dir),
-        });
-        options.finds_idle_tasks = file.refusal(&checkpoint).is_none();
-        announce(planned, events);
-        let listeners = TaskListeners::of(model, &planned.tasks);
-        let observer = listeners.as_ref().map(|all| all as &dyn Observer);
-        summary = execute::execute(
-            &planned.plan,
-            history,
-            &options,
-            events,
-            observer,
-            interrupt,
-        );
-
-        let has_succeeded = summary.failures.is_empty() && !summary.interrupted;
-        let old_answer = checkpoint.answer.take();
-        if has_succeeded {
-            match request.key.goal.artifact_paths(model) {
-                Ok(paths) => checkpoint.answer = Some(encode(&paths)),
-                Err(error) => summary.failures.push(error),
-            }
-        } else {
-            // A task can fail and leave its files just as another request's checkpoint has them.
-            file.remove_all(events);
-            is_outdated = true;
-        }
-        is_outdated |= checkpoint.answer != old_answer;
-        is_outdated |= checkpoint.cover(&planned.plan, std::mem::take(&mut summary.idle));
+        is_stage,
+    } = prepared;
+    if is_stage {
+        checkpoint.announce(None, events);
+        checkpoint.keep_waiting();
+    }
+    if !summary.has_succeeded() {
+        // A task can fail and leave its files just as another request's checkpoint has them.
+        file.remove_all(events);
+        (checkpoint.answer, is_outdated) = (None, true);
+    } else if planned.is_some() || checkpoint.answer.is_none() {
+        let paths = request.key.goal.artifact_paths(model);
+        let answer = paths.map_err(|error| summary.failures.push(error)).ok();
+        let answer = answer.map(|paths| encode(&paths));
+        is_outdated |= checkpoint.answer != answer;
+        checkpoint.answer = answer;
     }
     if is_outdated || request.key.watch {
         checkpoint.add_ledger(request.workspace);
@@ -147,13 +164,11 @@ fn build(
         .map(|path| path.0.into())
         .collect();
     if request.key.watch {
-        let inputs = summary.watch_list.take();
-        report.watch = Some(Watch::new(
-            request.workspace,
-            &checkpoint,
-            planned.as_ref(),
-            inputs,
-        ));
+        let inputs = std::mem::take(&mut summary.watch_lists);
+        report.watch = Some(Watch::new(request.workspace, &checkpoint, &outputs, inputs));
+    }
+    if summary.caches != CacheCounts::default() {
+        events.send(Event::CacheUsed(summary.caches));
     }
     file.keep(&mut checkpoint, is_outdated);
     std::mem::forget((checkpoint, planned));
@@ -190,6 +205,7 @@ fn announce(planned: &Planned, events: &Events) {
     let nodes = planned.plan.tasks.iter().map(|task| TaskNode {
         path: &task.path,
         depends_on: &task.depends_on,
+        is_reported: task.is_reported,
     });
     events.send(Event::Planned(&nodes.collect::<Vec<_>>()));
     events.send(Event::Phase(Phase::Execute));

@@ -57,7 +57,7 @@ pub struct TaskForecast {
 pub fn explain(request: &Request<'_>, events: &Events) -> Result<Vec<TaskForecast>> {
     inspect(request, events, |model| {
         let file = CheckpointFile::read(request);
-        let prepared = prepare(request, model, &file, &|| ())?;
+        let prepared = prepare(request, model, &file, false, &|| ())?;
         let options = open::execute_options(request, events)?;
         let history = History::load(&options.state_dir);
         let mut of_planned = rustc_hash::FxHashMap::default();

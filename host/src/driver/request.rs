@@ -123,6 +123,13 @@ impl TaskArg {
 }
 
 impl Request<'_> {
+    /// Whether the build may run in stages without the user telling. They change the order, which one
+    /// job must keep, and each has its own failures and, with `no_daemon`, its own workers.
+    pub(super) fn may_stage(&self, jobs: usize) -> bool {
+        let is_for_tasks = matches!(self.key.goal, Goal::Tasks(_));
+        is_for_tasks && jobs > 1 && !self.run.keep_going && !self.key.no_daemon
+    }
+
     /// What plugins are told of the build.
     pub(super) fn info(&self) -> BuildInfo {
         BuildInfo {

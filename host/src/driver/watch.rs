@@ -11,7 +11,7 @@ use super::checkpoint::Checkpoint;
 use crate::config::Workspace;
 use crate::execute::{WatchList, WatchMemory};
 use crate::inputs::Fact;
-use crate::plan::{FileRoot, Planned, Tree};
+use crate::plan::{FileRoot, Tree};
 
 /// The tasks' inputs, and the ledger's facts.
 #[derive(Serialize, Deserialize)]
@@ -25,11 +25,10 @@ impl Watch {
     pub(super) fn new(
         workspace: &Workspace,
         checkpoint: &Checkpoint<'_>,
-        planned: Option<&Planned>,
-        inputs: Option<WatchList>,
+        outputs: &[PathBuf],
+        inputs: Vec<WatchList>,
     ) -> Self {
-        let tasks = planned.iter().flat_map(|planned| &planned.plan.tasks);
-        let outputs = tasks.flat_map(|task| &task.outputs).map(|it| &*it.path);
+        let outputs = outputs.iter().map(PathBuf::as_path);
         let mut watch = Watch::of_facts(workspace, checkpoint.facts(), outputs);
         watch.inputs.extend(inputs);
         for (_, _, idle) in checkpoint.tasks() {

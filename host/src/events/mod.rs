@@ -40,6 +40,8 @@ pub struct TaskNode<'a> {
     pub path: &'a Arc<str>,
     /// The tasks that must succeed first.
     pub depends_on: &'a [TaskId],
+    /// Whether it has ended in an earlier stage, and sends no more events.
+    pub is_reported: bool,
 }
 
 /// How a task ended.
@@ -91,6 +93,22 @@ pub struct CacheCounts {
     pub uploaded: u64,
 }
 
+impl std::ops::AddAssign for CacheCounts {
+    fn add_assign(&mut self, more: Self) {
+        for (own, more) in [
+            (&mut self.local, more.local),
+            (&mut self.remote, more.remote),
+        ] {
+            own.hits += more.hits;
+            own.misses += more.misses;
+            own.stored += more.stored;
+        }
+        self.executed_remotely += more.executed_remotely;
+        self.downloaded += more.downloaded;
+        self.uploaded += more.uploaded;
+    }
+}
+
 /// How many tasks one cache served.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Traffic {
@@ -113,9 +131,9 @@ pub enum Event<'a> {
     Printed(&'a str),
     /// A warning that belongs to no task.
     Warning(&'a Error),
-    /// These tasks have nothing to do, and are not in the graph that may follow.
+    /// These tasks have nothing to do, and are in no graph.
     Unchanged(&'a [(&'a str, Outcome)]),
-    /// The graph is fixed. A [`TaskId`] indexes this list.
+    /// The graph is fixed, or that of the next stage. A [`TaskId`] indexes this list from now on.
     Planned(&'a [TaskNode<'a>]),
     /// A worker took up the task.
     TaskStarted(TaskId),

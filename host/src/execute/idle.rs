@@ -37,9 +37,18 @@ pub fn assess_and_note<'a>(context: &Context<'a>) -> Result<Assessment<'a>> {
         let found = engine.tracker.outputs(task);
         found.is_ok_and(|found| found.stamps.is_empty())
     };
-    let mut definition = Default::default();
+    let (mut definition, mut looks_past_needs) = Default::default();
     let ((assessment, state), stamps) = StampList::gather(|| {
-        let assessment = assess(context, |it| definition = it.digest());
+        let assessment = assess(context, |it| {
+            (definition, looks_past_needs) = (it.digest(), it.looks_past_needs);
+        });
+        // A late value may have come from any file of theirs. They can run without this task being
+        // looked at again only if they are another project's.
+        for other in task.depends_on.iter().filter(|_| task.is_late) {
+            let other = &engine.plan[*other];
+            looks_past_needs |=
+                other.project_id != task.project_id && engine.tracker.outputs(other).is_err();
+        }
         let state = match &assessment {
             Ok(Assessment::Skipped) => Some(IdleState::Skipped),
             Ok(Assessment::NoAction) => Some(IdleState::NoAction),
@@ -68,6 +77,7 @@ pub fn assess_and_note<'a>(context: &Context<'a>) -> Result<Assessment<'a>> {
             warnings: Vec::from_iter(warnings.iter().map(|it| Message::from(&it.clone().into()))),
             watched: watched.unwrap_or_default().into(),
             has_link,
+            looks_past_needs,
         };
         engine.idle.lock().push((context.id, idle));
     }

@@ -49,6 +49,8 @@ pub struct Idle<'a> {
     pub watched: Cow<'a, [u8]>,
     /// Whether it has a link into the workspace, behind which any earlier task may write.
     pub has_link: bool,
+    /// Whether it may depend on more of the earlier tasks' files than `stamps` has.
+    pub looks_past_needs: bool,
 }
 
 /// The idle tasks of one build.

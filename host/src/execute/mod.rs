@@ -34,14 +34,14 @@ pub use history::{History, Status};
 pub use idle::WORTH_A_CHECKPOINT;
 pub use idle_task::{Idle, IdleState, IdleTasks};
 pub use lock::BuildLock;
-pub use options::{CacheOptions, EngineOptions, Summary};
+pub use options::{CacheOptions, Ended, EngineOptions, Summary};
 use parking_lot::Mutex;
 pub use remote::RemoteOptions;
 pub use track::stamps;
 pub use watch::{WatchList, WatchMemory};
 
 use crate::error::ErrorKind;
-use crate::events::{CacheCounts, Event, Events, Outcome};
+use crate::events::{Event, Events, Outcome};
 use crate::interrupt::Interrupt;
 use crate::plan::{Observer, Plan};
 
@@ -54,7 +54,7 @@ pub fn execute(
     events: &Events,
     observer: Option<&dyn Observer>,
     interrupt: &Interrupt,
-) -> Summary {
+) -> Ended {
     let warn = |warning: crate::error::Error| events.send(Event::Warning(&warning));
     history.damage().into_iter().for_each(warn);
     let engine = Engine::new(plan, &history, options, events, interrupt);
@@ -69,7 +69,7 @@ pub fn execute(
         .run(|start| match steps::perform(&engine, start, observer) {
             Ok(outcome) => {
                 if options.finds_idle_tasks {
-                    succeeded.lock().push(start.task);
+                    succeeded.lock().push((start.task, outcome));
                 }
                 outcome
             }
@@ -93,18 +93,19 @@ pub fn execute(
         counts.downloaded += stats.downloaded;
         counts.uploaded += stats.uploaded;
     }
-    if counts != CacheCounts::default() {
-        events.send(Event::CacheUsed(counts));
-    }
     let mut failures = failures.into_inner();
     failures.sort_by_key(|(task, _)| *task);
-    Summary {
-        failures: failures.into_iter().map(|(_, error)| error).collect(),
-        interrupted: interrupt.is_raised(),
-        idle: idle::collect(&engine, succeeded.into_inner()),
-        watch_list: engine
-            .watcher
-            .as_ref()
-            .map(|watcher| watcher.take(&engine.tracker.layout)),
+    let succeeded = succeeded.into_inner();
+    let idle = idle::collect(&engine, succeeded.iter().map(|(id, _)| *id).collect());
+    let watched = engine.watcher.iter();
+    Ended {
+        summary: Summary {
+            failures: failures.into_iter().map(|(_, error)| error).collect(),
+            interrupted: interrupt.is_raised(),
+            watch_lists: watched.map(|it| it.take(&engine.tracker.layout)).collect(),
+            caches: counts,
+        },
+        succeeded,
+        idle,
     }
 }

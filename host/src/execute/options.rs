@@ -8,6 +8,7 @@ use super::idle_task::IdleTasks;
 use super::remote::RemoteOptions;
 use super::watch::WatchList;
 use crate::error::Error;
+use crate::events::{CacheCounts, Outcome, TaskId};
 use crate::workers::WorkerOptions;
 
 /// How to run a plan. Paths are absolute.
@@ -55,8 +56,33 @@ pub struct Summary {
     pub failures: Vec<Error>,
     /// Whether the user stopped it.
     pub interrupted: bool,
+    /// What the tasks read, if the options asked for that.
+    pub watch_lists: Vec<WatchList>,
+    /// What the caches and the farm did.
+    pub caches: CacheCounts,
+}
+
+impl Summary {
+    /// Whether every task has succeeded.
+    pub fn has_succeeded(&self) -> bool {
+        self.failures.is_empty() && !self.interrupted
+    }
+
+    /// Adds that of a further plan.
+    pub fn add(&mut self, more: Summary) {
+        self.failures.extend(more.failures);
+        self.interrupted |= more.interrupted;
+        self.watch_lists.extend(more.watch_lists);
+        self.caches += more.caches;
+    }
+}
+
+/// How one plan ended.
+pub struct Ended {
+    /// What concerns the whole build.
+    pub summary: Summary,
+    /// The tasks that succeeded, if the options asked for idle tasks.
+    pub succeeded: Vec<(TaskId, Outcome)>,
     /// The tasks that have nothing to do, if the options asked for them.
     pub idle: IdleTasks,
-    /// What the tasks read, if the options asked for that.
-    pub watch_list: Option<WatchList>,
 }

@@ -30,6 +30,13 @@ pub fn perform(
     observer: Option<&dyn Observer>,
 ) -> Result<Outcome> {
     let (id, began) = (start.task, Instant::now());
+    if let Some(outcome) = engine.plan[id]
+        .covered
+        .filter(|_| engine.plan[id].is_reported)
+    {
+        engine.plan[id].work.outputs_ready();
+        return Ok(outcome);
+    }
     engine.events.send(Event::TaskStarted(id));
     let context = Context::new(engine, id);
     let mut reasons = Vec::new();

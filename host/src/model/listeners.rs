@@ -32,6 +32,11 @@ impl Model {
         }
     }
 
+    /// Allows configuration again. No task may be running.
+    pub fn resume_planning(&self) {
+        *self.stage.lock() = BuildStage::Planning;
+    }
+
     /// The task listeners that have been added so far.
     pub fn listeners(&self) -> Listeners<'_> {
         Listeners {

@@ -16,7 +16,7 @@
 //! - No plugin is called while a project or a task is locked. `state::Locked` sees to that.
 //! - Projects and their variants are configured in parallel. Meanwhile one reads nothing of another
 //!   but its properties and the root's extensions.
-//! - The planner only reads, until it hands its graph to [`Model::end_planning`]. After that nothing
+//! - The planner only reads, until it hands its graph to [`Model::end_planning`]. While that runs, nothing
 //!   is configured, and the only thing that changes is which tasks' outputs are ready.
 
 mod actions;

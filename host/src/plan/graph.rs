@@ -54,6 +54,8 @@ pub struct PlannedTask {
     pub is_late: bool,
     /// How it ends without being looked at, if a checkpoint covers it.
     pub covered: Option<Outcome>,
+    /// Whether it has ended in an earlier stage of this build, and so is not heard of again.
+    pub is_reported: bool,
     /// Whether it runs even if it is up to date or cached.
     pub rerun: bool,
     /// How long its actions may take.

@@ -13,8 +13,12 @@ use crate::model::{Evaluated, Evaluation, Mode, Model, Producer, Task};
 pub(super) fn inspect(model: &Model, task: &Arc<Task>) -> Result<(Inspection, Vec<Producer>)> {
     model.prepare(task)?;
     let mut evaluation = Evaluation::new(model, Mode::Plan);
-    let inspection = look_into(model, task, &mut evaluation)
+    let mut inspection = look_into(model, task, &mut evaluation)
         .map_err(|error| error.context(format_args!("in task `{}`", task.path())))?;
+    if inspection.is_late {
+        let producers = evaluation.producers.iter().map(|it| it.task.key());
+        inspection.producers = producers.chain([task.key()]).collect();
+    }
     // A task may mention its own output, but not the artifact that this output is part of.
     evaluation
         .producers

@@ -32,7 +32,7 @@ impl Work for LiveWork {
     }
 
     fn outputs_ready(&self) {
-        self.task.mark_outputs_ready();
+        self.task.set_outputs_ready(true);
     }
 
     fn is_wanted(&self) -> Result<bool> {
@@ -75,6 +75,10 @@ impl Work for LiveWork {
             untracked: None,
             code,
             cacheable: task.is_cacheable(),
+            looks_past_needs: task.has_checks()
+                || inspection.is_late
+                    && (evaluation.producers.iter())
+                        .any(|it| !inspection.producers.contains(&it.task.key())),
         };
         track_value_paths(&mut definition, model.dirs(task.project));
         Ok(Some(definition))

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use tenon_plugin_protocol::{EdgeKind, Role, TypeSpec};
 
 use super::files::{FileRoot, Output};
@@ -36,6 +36,8 @@ pub(super) struct Inspection {
     pub has_extras: bool,
     /// Whether one of its values may be known only while tasks execute.
     pub is_late: bool,
+    /// If so, the tasks that its values are known to come from, and itself.
+    pub producers: FxHashSet<TaskKey>,
     pub outputs: Vec<Output>,
 }
 

@@ -92,6 +92,7 @@ impl Planned {
                 is_conditional: task.is_conditional(),
                 is_late: inspection.is_late || task.has_checks(),
                 covered: None,
+                is_reported: false,
                 rerun: false,
                 timeout: task.timeout(),
                 outputs: std::mem::take(&mut inspection.outputs),
@@ -128,7 +129,7 @@ impl Planned {
         // A task that does not run leaves its outputs as they are, so providers may read them at once.
         self.left_out
             .iter()
-            .for_each(|task| task.mark_outputs_ready());
+            .for_each(|task| task.set_outputs_ready(true));
         for task in model.end_planning(|| self.describe(model))? {
             if let Some(id) = self.id_of(&task) {
                 self.plan.tasks[id.index()].enabled = false;
@@ -137,6 +138,13 @@ impl Planned {
         let disabled = self.plan.tasks.iter().filter(|task| !task.enabled);
         disabled.for_each(|task| task.work.outputs_ready());
         Ok(self)
+    }
+
+    /// Takes back [`Planned::fix`] once the tasks have run, so that another plan can be drafted. That
+    /// one finds the same values late as a whole plan would.
+    pub fn reopen(self, model: &Model) {
+        (self.tasks.iter().chain(&self.left_out)).for_each(|task| task.set_outputs_ready(false));
+        model.resume_planning();
     }
 
     /// A task's number in the plan.

@@ -29,6 +29,8 @@ pub struct Definition {
     pub code: Vec<Arc<PluginCode>>,
     /// Whether its type or its block lets it use the build cache.
     pub cacheable: bool,
+    /// Whether a check or a late value may look at a task that it has no edge to.
+    pub looks_past_needs: bool,
 }
 
 impl Definition {

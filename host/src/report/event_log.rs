@@ -154,7 +154,7 @@ impl Listener for EventLog {
             Event::Planned(nodes) => {
                 self.flush(state);
                 state.tasks = nodes.iter().map(|node| Arc::clone(node.path)).collect();
-                let tasks = nodes.iter().map(|node| {
+                let tasks = nodes.iter().filter(|node| !node.is_reported).map(|node| {
                     let needs = node.depends_on.iter().map(|&other| path(state, other));
                     json!({ "task": node.path, "depends-on": needs.collect::<Vec<_>>() })
                 });

@@ -17,6 +17,8 @@ pub(super) struct Progress {
     paths: Vec<Arc<str>>,
     /// How many of the outcomes are those of tasks outside the plan.
     unplanned: usize,
+    /// How many tasks the plans of all stages have.
+    planned: usize,
     running: Vec<Running>,
     pub outcomes: Vec<Outcome>,
     pub caches: Option<CacheCounts>,
@@ -37,6 +39,7 @@ impl Progress {
             }
             Event::Planned(tasks) => {
                 self.paths = tasks.iter().map(|task| Arc::clone(task.path)).collect();
+                self.planned += tasks.iter().filter(|task| !task.is_reported).count();
             }
             Event::Unchanged(tasks) => {
                 self.unplanned += tasks.len();
@@ -75,7 +78,7 @@ impl Progress {
         let Some((phase, since)) = self.active else {
             return Vec::new();
         };
-        let (done, total) = (self.outcomes.len() - self.unplanned, self.paths.len());
+        let (done, total) = (self.outcomes.len() - self.unplanned, self.planned);
         let status = match phase {
             Phase::Initialize => "Initializing".to_owned(),
             Phase::Configure => "Configuring".to_owned(),

@@ -33,6 +33,8 @@ struct Task {
 }
 
 struct World {
+    /// Whether builds can run in stages: with two jobs, and with nothing that depends on their order.
+    has_stages: bool,
     random: Rng,
     /// The first keeps its checkpoints.
     copies: [TestProject; 2],
@@ -42,9 +44,10 @@ struct World {
 }
 
 impl World {
-    fn new(seed: u64) -> Self {
+    fn new(seed: u64, has_stages: bool) -> Self {
         let root = format!("[workspace]\nmembers = ['p*']\n{}", padding("root"));
         let mut world = World {
+            has_stages,
             random: Rng::with_seed(seed),
             copies: [(); 2].map(|()| TestProject::with(&root)),
             tasks: vec![vec![Task::default(); TASKS]; MEMBERS],
@@ -92,9 +95,10 @@ impl World {
                 format!("{key} = [':p{member}:t{task}']")
             })
         };
-        let more_keys = match random.u8(..12) {
+        let more_keys = match random.u8(..if self.has_stages { 4 } else { 12 }) {
             0 | 1 => edge("depends-on", earlier(random)),
             2 => edge("must-run-after", earlier(random)),
+            _ if self.has_stages => String::new(),
             3 => format!("finalized-by = [':p{}:report']", random.usize(..MEMBERS)),
             4 => "finalized-by = ['ping']".to_owned(),
             5 => "finalized-by = ['sweep']".to_owned(),
@@ -115,7 +119,7 @@ impl World {
         self.tasks[member][task] = Task {
             output,
             reads: own.into_iter().chain(other.filter(is_findable)).collect(),
-            reads_shared: member > 0 && random.u8(..8) == 0,
+            reads_shared: member > 0 && !self.has_stages && random.u8(..8) == 0,
             more_keys,
         };
     }
@@ -123,6 +127,7 @@ impl World {
     fn project_file(&self, member: usize) -> String {
         let mut text = format!(
             "# {0}\n[project]\nversion = '{1}'\n[plugins]\n'fixture.reading' = '*'\n\
+             [tasks.all]\ndepends-on = ['t2', ':p0:t0']\n\
              [tasks.ping]\ncommand = ['true']\n\
              [tasks.sweep]\ntype = 'delete'\npaths = ['junk']\n\
              [tasks.report]\ntype = 'write'\ntext = '{1}'\nto = 'build/report'\n",
@@ -153,8 +158,13 @@ impl World {
         let (member, task) = (self.random.usize(..MEMBERS), self.random.usize(..TASKS));
         let other = format!(":p{}", self.random.usize(..MEMBERS));
         let word = ["one", "loud", "stale", &other][self.random.usize(..4)];
-        match self.random.u8(..12) {
-            0..3 => self.write(&format!("p{member}/src/{task}"), word),
+        match self.random.u8(..if self.has_stages { 24 } else { 12 }) {
+            0..3 | 12..18 => self.write(&format!("p{member}/src/{task}"), word),
+            18.. => {
+                let path = format!("p{}/src/{task}", member / 3);
+                self.story.push(format!("save {path} as it is"));
+                (self.copies.iter()).for_each(|copy| _ = copy.write(&path, copy.read(&path)));
+            }
             3..7 => self.redefine(member, task),
             7 | 8 => self.comments[member] += 1,
             9 => self.write(&format!("p{member}/note.txt"), word),
@@ -175,17 +185,31 @@ impl World {
         }
     }
 
+    fn args(&self, command: &str) -> String {
+        let jobs = if self.has_stages {
+            "-j2"
+        } else {
+            "--continue -j1"
+        };
+        format!("{command} --info {jobs}")
+    }
+
     /// Builds both copies, and gives the first one's build. After a kill only the results must agree.
     fn compare(&mut self, command: &str, was_killed: bool) -> Run {
         self.story.push(format!("build {command}"));
         let _ = fs::remove_dir_all(self.copies[1].path(".tenon/checkpoints"));
-        let args = format!("{command} --info --continue -j1");
+        let args = self.args(command);
         let [quick, whole] = self.copies.each_ref().map(|copy| copy.run(args.as_str()));
         let story = format!("\n{}\n{}", self.story.join("\n"), quick.stderr());
         assert_eq!(quick.code(), whole.code(), "{story}");
 
         let outcomes = |run: &Run| -> BTreeMap<String, Option<Outcome>> {
             let paths = run.task_paths().into_iter();
+            assert_eq!(
+                paths.len(),
+                BTreeSet::from_iter(paths.clone()).len(),
+                "{story}"
+            );
             paths
                 .map(|path| (path.to_owned(), run.outcome(path)))
                 .collect()
@@ -212,38 +236,50 @@ impl World {
     }
 
     fn kill_a_build(&mut self, command: &str) {
-        let build = self.copies[0]
-            .tenon(format!("{command} --info --continue -j1"))
-            .spawn();
+        let build = self.copies[0].tenon(self.args(command)).spawn();
         std::thread::sleep(Duration::from_millis(self.random.u64(..120)));
         build.kill();
         self.story.push("kill a build".to_owned());
     }
 }
 
-#[test]
-fn builds_with_and_without_a_checkpoint_agree() {
-    let first = setting("TENON_TEST_FIRST_SEED", 0);
-    let mut after_project_edits = 0;
-    for seed in first..first + setting("TENON_TEST_SEEDS", 4) {
-        let (mut world, command) = (World::new(seed), COMMANDS[seed as usize % COMMANDS.len()]);
+/// Plays each seed with one of the commands, and counts the builds that `are_of_interest`.
+fn play(commands: &[&str], has_stages: bool, are_of_interest: fn(&Run) -> bool) -> usize {
+    let (first, mut count) = (setting("TENON_TEST_FIRST_SEED", 0), 0);
+    for seed in first..first + setting("TENON_TEST_SEEDS", commands.len() as u64) {
+        let mut world = World::new(seed, has_stages);
+        let command = commands[seed as usize % commands.len()];
         for _ in 0..setting("TENON_TEST_ROUNDS", 12) {
             world.save();
             let is_killed = world.random.u8(..5) == 0;
             if is_killed {
                 world.kill_a_build(command);
             }
-            let run = world.compare(command, is_killed);
-            let is_partial =
-                run.stderr().contains("tenon.toml has changed since") && covered(&run) > 0;
-            after_project_edits += usize::from(is_partial);
+            count += usize::from(are_of_interest(&world.compare(command, is_killed)));
             await_tick();
-            world.compare(command, false);
+            count += usize::from(are_of_interest(&world.compare(command, false)));
             (0..world.random.usize(1..3)).for_each(|_| world.change());
         }
     }
+    count
+}
+
+#[test]
+fn builds_with_and_without_a_checkpoint_agree() {
+    let is_partial =
+        |run: &Run| run.stderr().contains("tenon.toml has changed since") && covered(run) > 0;
+    let count = play(&COMMANDS, false, is_partial);
     assert!(
-        after_project_edits > 0,
+        count > 0,
         "no checkpoint outlived an edit to a project file"
     );
+}
+
+#[test]
+fn builds_in_stages_agree_with_whole_ones() {
+    let commands = ["all :*-pad*", "t2 t1 :*-pad*", "all :p1:t0 --rerun :*-pad*"];
+    let count = play(&commands, true, |run| {
+        run.stderr().contains("after a stage")
+    });
+    assert!(count > 0, "no build had stages");
 }

@@ -146,3 +146,37 @@ fn a_task_that_is_planned_only_for_a_late_value_does_not_run() {
     assert!(covered(&run) > 0, "all of it was planned");
     assert_eq!(project.read("build/copy"), project.read("build/once"));
 }
+
+#[test]
+fn an_edit_that_other_projects_cannot_see_leaves_them_unconfigured() {
+    let project = modules();
+    let with =
+        |rest: &str| format!("public class Core {{ public static final int VALUE = {rest} }}");
+    let edit = |rest: &str| {
+        project.write(CORE, with(rest));
+        project
+            .tenon("all --debug -j2")
+            .env("JAVA_HOME", project.home().join("jdk"))
+            .run()
+    };
+    let left = |run: &Run| {
+        let before = run.stderr().split(" tasks are left after a stage").next()?;
+        before.rsplit(' ').next()?.parse::<usize>().ok()
+    };
+    project.write(CORE, with("1; int body() { return 1; }"));
+    settle(&project);
+
+    // Only the group `:all` is left.
+    let run = edit("1; int body() { return 2; }");
+    run.assert_executed(":core:compileJava :core:jar :all");
+    run.assert_up_to_date(":app:compileJava :other:jar");
+    assert_eq!(left(&run), Some(1), "{run}");
+
+    let run = edit("1; int body() { return none; }");
+    run.assert_status(1);
+    assert_eq!(run.outcome(":app:compileJava"), None);
+
+    let run = edit("2; int body() { return 2; }");
+    run.assert_executed(":app:compileJava :app:jar :other:compileJava :all");
+    assert!(left(&run) > Some(1), "{run}");
+}

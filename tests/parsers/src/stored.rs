@@ -57,7 +57,7 @@ pub fn checkpoint(body: &[u8]) -> Option<()> {
     };
     let workspace = Workspace::discover(scratch.dir(), &overrides).unwrap();
     let checksum = crc32fast::hash(body).to_le_bytes();
-    let file = [b"tenon checkpoint 3\n", body, &checksum].concat();
+    let file = [b"tenon checkpoint 4\n", body, &checksum].concat();
     let written = Checkpoint::parse(&file, &workspace)?.to_bytes().unwrap();
     assert!(Checkpoint::parse(&written, &workspace).is_some());
     Some(())

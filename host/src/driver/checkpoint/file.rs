@@ -15,10 +15,12 @@ use crate::driver::open::state_dir;
 use crate::driver::request::Request;
 use crate::error::Error;
 use crate::events::{Event, Events};
-use crate::execute::WORTH_A_CHECKPOINT;
+use crate::execute::{WORTH_A_CHECKPOINT, stamps};
 use crate::model::WORTH_THREADS;
 
-const FORMAT: &[u8] = b"tenon checkpoint 3\n";
+const FORMAT: &[u8] = b"tenon checkpoint 4\n";
+/// A build of few tasks is worth a checkpoint all the same if it looks at this many files.
+const MANY_FILES: usize = 500;
 /// The oldest checkpoints beyond this number are removed.
 const KEPT: usize = 16;
 
@@ -103,20 +105,36 @@ impl<'r> CheckpointFile<'r> {
         Some(format!("`{name}` asks for every task"))
     }
 
+    /// Why this command can have no checkpoint, if it cannot.
+    pub fn obstacle(&self) -> Option<String> {
+        let volatile = self.request.workspace.overrides.ledger.volatile();
+        self.option_against().or(volatile.map(str::to_owned))
+    }
+
     /// Why this checkpoint is not to be kept, if it is not.
-    pub fn refusal(&self, checkpoint: &Checkpoint<'_>) -> Option<String> {
+    fn refusal(&self, checkpoint: &Checkpoint<'_>) -> Option<String> {
         let workspace = self.request.workspace;
         let too_small = match self.request.key.report {
-            None => (checkpoint.tasks.len() < WORTH_A_CHECKPOINT)
-                .then(|| format!("the build has fewer than {WORTH_A_CHECKPOINT} tasks")),
+            // Once there is one, it lacks the files of the tasks that have just run.
+            None if checkpoint.tasks.len() >= WORTH_A_CHECKPOINT || !self.content.is_empty() => {
+                None
+            }
+            None => {
+                let idle = checkpoint.tasks.iter().flat_map(|task| &task.idle);
+                let files: usize = idle.map(|idle| stamps::count(&idle.stamps)).sum();
+                (files < MANY_FILES).then(|| {
+                    format!(
+                        "the build has fewer than {WORTH_A_CHECKPOINT} tasks and {MANY_FILES} files"
+                    )
+                })
+            }
             Some(_) if workspace.members.len() < WORTH_THREADS => {
                 Some(format!("there are fewer than {WORTH_THREADS} projects"))
             }
             Some(_) => (!state_dir(workspace.root_dir()).is_dir())
                 .then(|| "nothing has been built here yet".to_owned()),
         };
-        let volatile = workspace.overrides.ledger.volatile().map(str::to_owned);
-        self.option_against().or(volatile).or(too_small)
+        self.obstacle().or(too_small)
     }
 
     /// Stores the checkpoint if the file `is_outdated`, and logs why the command had none.

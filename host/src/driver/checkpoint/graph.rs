@@ -9,6 +9,7 @@ use tenon_os::OpenDir;
 
 use super::Checkpoint;
 use crate::config::ProjectId;
+use crate::events::Outcome;
 use crate::execute::{Idle, stamps};
 
 /// The most tasks for one piece of parallel work.
@@ -36,6 +37,22 @@ pub struct StoredTask<'a> {
     /// Present while the task is covered.
     #[serde(borrow)]
     pub idle: Option<Idle<'a>>,
+    /// What `idle` was, if only a task before this one took it away; see `stages`.
+    #[serde(skip)]
+    pub waiting: Option<Idle<'a>>,
+    #[serde(skip)]
+    pub turn: Turn,
+}
+
+/// When this build sees to a task.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Turn {
+    #[default]
+    Now,
+    /// After the present stage.
+    Later,
+    /// In an earlier stage, where it ended so.
+    Done(Outcome),
 }
 
 /// What a task may do to files.
@@ -59,6 +76,19 @@ impl StoredTask<'_> {
 
     pub fn is_covered(&self) -> bool {
         self.idle.is_some()
+    }
+
+    /// Whether the next plan must look at it.
+    pub fn is_due(&self) -> bool {
+        self.idle.is_none() && self.turn == Turn::Now
+    }
+
+    /// How it ends, if that is known without looking at it.
+    pub fn outcome(&self) -> Option<Outcome> {
+        match self.turn {
+            Turn::Done(outcome) => Some(outcome),
+            _ => self.idle.as_ref().map(|idle| idle.state.outcome()),
+        }
     }
 }
 
@@ -108,8 +138,11 @@ impl Checkpoint<'_> {
                 follows_unknown |=
                     task.effect == Effect::Unknown && (task.required || has_new_input);
                 let has_link = task.idle.as_ref().is_some_and(|idle| idle.has_link);
-                if follows_unknown || has_new_input || has_link && follows_uncovered {
-                    tasks[position].idle = None;
+                let task = &mut tasks[position];
+                if follows_unknown || has_link && follows_uncovered {
+                    (task.idle, task.waiting) = (None, None);
+                } else if let Some(idle) = task.idle.take_if(|_| has_new_input) {
+                    task.waiting = Some(idle).filter(|idle| !idle.looks_past_needs);
                 }
                 follows_uncovered |= !tasks[position].is_covered();
             }
@@ -135,11 +168,12 @@ impl Checkpoint<'_> {
         let mut is_needed = vec![false; tasks.len()];
         let mut found = Vec::new();
         for (at, task) in tasks.iter().enumerate().rev() {
-            if is_before_late[at] || task.is_late && !task.is_covered() {
+            if is_before_late[at] || task.is_late && task.is_due() {
                 task.before().for_each(|other| is_before_late[other] = true);
                 (task.needs.iter()).for_each(|&other| is_needed[other as usize] = true);
             }
-            if task.is_covered() && is_before_late[at] || has_uncovered_finalizer(tasks, at) {
+            if task.outcome().is_some() && is_before_late[at] || has_uncovered_finalizer(tasks, at)
+            {
                 found.push((at, task.required && !is_needed[at]));
             }
         }
@@ -167,5 +201,5 @@ impl Checkpoint<'_> {
 
 fn has_uncovered_finalizer(tasks: &[StoredTask<'_>], at: usize) -> bool {
     let mut finalizers = tasks[at].finalizers.iter();
-    tasks[at].is_covered() && finalizers.any(|&other| !tasks[other as usize].is_covered())
+    tasks[at].outcome().is_some() && finalizers.any(|&other| tasks[other as usize].is_due())
 }

@@ -9,7 +9,7 @@
 //! | The request, the list of members, `PATH`, `HOME` and the `tenon` binary | `file`, through its name |
 //! | What the task's project read, and what the projects that it looked into read, or else the task itself | `changes`, or else `confirm` |
 //! | The task's inputs, outputs and programs | `graph`, through the stamps |
-//! | Every task before it is covered too | `graph` |
+//! | Every task before it is covered too, or has run without touching its files | `graph`, or else `stages` |
 //!
 //! `prepare` plans the other tasks. If a project has changed, `splice` fits their new edges into the
 //! stored graph. Where that could change what a covered task does, everything is planned instead.
@@ -26,6 +26,7 @@ mod file;
 mod graph;
 mod prepare;
 mod splice;
+mod stages;
 
 use std::collections::BTreeSet;
 
@@ -33,7 +34,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 
 pub(super) use self::file::CheckpointFile;
-use self::graph::StoredTask;
+use self::graph::{StoredTask, Turn};
 pub(super) use self::prepare::{Prepared, prepare};
 use super::select::Selections;
 use crate::config::{ProjectId, Workspace};
@@ -86,7 +87,8 @@ impl<'a> Checkpoint<'a> {
             .collect();
         let mut unchanged = Vec::with_capacity(self.tasks.len());
         for task in &self.tasks {
-            let Some(idle) = &task.idle else {
+            // A task that a stage found idle has been reported by that stage.
+            let Some(idle) = task.idle.as_ref().filter(|_| task.turn == Turn::Now) else {
                 continue;
             };
             if !planned.contains(&*task.path) {
@@ -118,17 +120,17 @@ impl<'a> Checkpoint<'a> {
         let mut found: Vec<_> = (self.tasks.iter())
             .map(|task| by_path.remove(&*task.path))
             .collect();
-        for (position, task) in self.tasks.iter_mut().enumerate().rev() {
-            let Some(mut idle) = found[position].take() else {
+        for position in (0..self.tasks.len()).rev() {
+            let (task, Some(mut idle)) = (&self.tasks[position], found[position].take()) else {
                 continue;
             };
-            // If a stamp of a task that it needs changes, both are uncovered. So one copy is enough.
-            let needed = task
-                .needs
-                .iter()
-                .filter_map(|&at| found[at as usize].as_ref());
-            idle.stamps = stamps::without(&idle.stamps, needed.map(|it| &*it.stamps)).into();
-            task.idle = Some(idle);
+            // If a stamp of a task that it needs in its project changes, both are uncovered. So one
+            // copy is enough.
+            let needed = task.needs.iter().map(|&at| at as usize);
+            let needed = needed.filter(|&at| self.tasks[at].project == task.project);
+            let known = needed.filter_map(|at| Some(&*found[at].as_ref()?.stamps));
+            idle.stamps = stamps::without(&idle.stamps, known).into();
+            self.tasks[position].idle = Some(idle);
         }
         true
     }

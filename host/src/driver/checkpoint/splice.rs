@@ -14,7 +14,7 @@ use tenon_plugin_protocol::{EdgeKind, Role};
 
 use super::Checkpoint;
 use super::changes::Changes;
-use super::graph::{Effect, StoredTask};
+use super::graph::{Effect, StoredTask, Turn};
 use crate::driver::select::Selections;
 use crate::events::TaskId;
 use crate::plan::{Plan, PlannedTask, is_within};
@@ -253,6 +253,8 @@ impl StoredTask<'_> {
             finalizers: task.finalized_by.iter().map(&position).collect(),
             files: files.into(),
             idle: None,
+            waiting: None,
+            turn: Turn::Now,
         }
     }
 

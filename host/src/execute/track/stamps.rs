@@ -97,6 +97,11 @@ pub fn all_hold(stored: &[u8], root: &OpenDir) -> bool {
     })
 }
 
+/// How many looks a stored list has.
+pub fn count(stored: &[u8]) -> usize {
+    each(stored).count()
+}
+
 /// A stored list without repetitions, and without what the `others` have.
 pub fn without<'a>(stored: &'a [u8], others: impl IntoIterator<Item = &'a [u8]>) -> Vec<u8> {
     let mut known: FxHashSet<_> = others.into_iter().flat_map(each).collect();

@@ -156,8 +156,8 @@ impl Task {
     }
 
     /// Notes that this build will not change its outputs any more, so that providers may read them.
-    pub fn mark_outputs_ready(&self) {
-        self.outputs_ready.store(true, Ordering::Release);
+    pub fn set_outputs_ready(&self, are_ready: bool) {
+        self.outputs_ready.store(are_ready, Ordering::Release);
     }
 
     pub(in crate::model) fn are_outputs_ready(&self) -> bool {
