@@ -80,7 +80,10 @@ fn node(file: &Arc<SourceFile>, value: Spanned<DeValue<'_>>, depth: usize) -> Re
         DeValue::Float(digits) => (digits.as_str().parse().ok())
             .filter(|number: &f64| number.is_finite())
             .map(NodeValue::Float)
-            .ok_or_else(|| unquoted("a number that is not finite"))?,
+            .ok_or_else(|| {
+                let help = "write a finite number, or use quotes if a string is meant";
+                Error::new("this number is not finite").at(&span).help(help)
+            })?,
         DeValue::Datetime(_) => return Err(unquoted("a date or time")),
         DeValue::Array(items) => {
             let mut nodes = Vec::with_capacity(items.len());

@@ -180,6 +180,12 @@ fn advice(call: &JavaCall, jdk: &Jdk, output: &str) -> Option<String> {
     // With more words, the class is there and has another fault.
     let missing = missing.filter(|class| !class.is_empty() && !class.contains(' '))?;
     let setting = call.version_setting.as_deref();
+    if is_entry(&missing) {
+        let setting = setting.unwrap_or("its dependencies");
+        return Some(format!(
+            "there is no class {missing} to run. Check its name with its package, and {setting}."
+        ));
+    }
     Some(format!(
         "{name} needs the class {}, which is not on its class path. Check {}, and add the library \
          that has it.",

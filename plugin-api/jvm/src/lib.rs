@@ -64,8 +64,6 @@ pub const JAR: Artifact<RegularFile> = Artifact::new("jar");
 pub const API_JAR: Artifact<RegularFile> = Artifact::new("api-jar");
 /// Folders and jars whose files go into [`API_JAR`] as they are. See [`Compilation::supply_abi`].
 pub const SUPPLIED_ABI: Artifact<FileOrDir, Multiple> = Artifact::new("jvm/supplied-abi");
-/// Files and folders that [`SOURCES_JAR`] holds besides the sources.
-pub const EXTRA_SOURCES: Artifact<FileOrDir, Multiple> = Artifact::new("jvm/extra-sources");
 /// The project's test fixtures as a jar, if it has any.
 pub const TEST_FIXTURES_JAR: Artifact<RegularFile> = Artifact::new("test-fixtures-jar");
 /// The project's sources as a jar.

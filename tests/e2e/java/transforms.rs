@@ -81,6 +81,11 @@ fn a_rust_transform_redoes_only_what_changed_and_libraries_come_from_the_cache()
     run.assert_stdout("https://localhost/localhost1");
     assert_eq!(transformed(&run), "app.jar=2");
 
+    let file = project.read("tenon.toml");
+    project.append("tenon.toml", "\n[tasks.replaceHost]\npackages = ['lib']");
+    (project.succeeds("run")).assert_stdout("https://localhost/@HOST@1");
+    project.write("tenon.toml", file);
+
     project.write("plain.jar", Jar::new().file("Torn.class", "torn").bytes());
     (project.fails("run").assert_stderr("plain.jar")).assert_stderr("in the class Torn");
 }
@@ -122,6 +127,13 @@ fn an_asm_visitor_adds_branches_to_the_changed_classes_of_a_project() {
 
     project.remove("src/main/java/gone").succeeds("jar");
     assert!(!classes.join("gone").exists());
+
+    project.edit(
+        "tenon.toml",
+        "[java]",
+        "[tasks.traceClasses]\nvisitor = 'a.Trace'\n[java]",
+    );
+    (project.fails("jar")).assert_output("declares no class a.Trace");
 }
 
 #[test]

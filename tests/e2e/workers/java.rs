@@ -158,7 +158,7 @@ fn each_common_failure_says_what_to_change() {
 
     let mut class = project.read_bytes(format!("{CLASSES}/Tool.class"));
     for flag in ["-Pjava.worker=true", "-Pjava.worker=false"] {
-        (project.fails(["absent", flag])).assert_stderr("Absent needs the class a.Absent");
+        (project.fails(["absent", flag])).assert_stderr("there is no class a.Absent to run");
         project.write("copy/Tool.class", &class);
         (project.fails(["copied", "--args", "helper", flag])).assert_stderr(
             "Tool needs the class Helper, which is not on its class path. Check `class-path`",

@@ -3,8 +3,7 @@
 use tenon_plugin_api::prelude::*;
 use tenon_plugin_api::{ArtifactDefinition, Operation};
 use tenon_plugin_jvm::{
-    Compilation, CompilationName, EXTRA_SOURCES, SOURCE_KINDS, SUPPLIED_ABI, SourceKind,
-    SourceKindSettings,
+    Compilation, CompilationName, SOURCE_KINDS, SUPPLIED_ABI, SourceKind, SourceKindSettings,
 };
 
 use super::{Module, Suite};
@@ -69,10 +68,9 @@ fn artifacts_of(name: &CompilationName, kinds: &[SourceKind]) -> Vec<ArtifactDef
     ]);
     // The rest of `main`'s are there from `apply` on.
     if name.is_main() {
-        all.extend([
+        all.push(
             SUPPLIED_ABI.define("Folders and jars whose files go into `api-jar` as they are."),
-            EXTRA_SOURCES.define("Files and folders that `sources-jar` holds besides the sources."),
-        ]);
+        );
         return all;
     }
     all.extend([

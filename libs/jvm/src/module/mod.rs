@@ -18,8 +18,8 @@ use tenon_plugin_api::Value;
 use tenon_plugin_api::prelude::*;
 use tenon_plugin_jvm::{
     ALL_CLASSES, API_JAR, BUCKETS, CLASSES, COMPILE_CLASSPATH, Compilation, CompilationName,
-    EXTRA_SOURCES, GENERATED_SOURCES, JDK, Jvm, RESOURCES, RUNTIME_CLASSPATH, SOURCES_JAR,
-    SUPPLIED_ABI, SourceKind, Usage,
+    GENERATED_SOURCES, JDK, Jvm, RESOURCES, RUNTIME_CLASSPATH, SOURCES_JAR, SUPPLIED_ABI,
+    SourceKind, Usage,
 };
 
 pub use self::compilations::declare_compilations;
@@ -169,9 +169,7 @@ impl Module {
             }
         }
         let task = PackFiles {
-            files: (files.plus(self.main.sources(SourceKind::RESOURCES)?))
-                .plus(self.variant.artifacts().get_all(EXTRA_SOURCES))
-                .into(),
+            files: (files.plus(self.main.sources(SourceKind::RESOURCES)?)).into(),
             folders: self.sources.moved_resources().into(),
             ..PackFiles::default()
         };

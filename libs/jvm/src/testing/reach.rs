@@ -4,7 +4,7 @@
 //! there. A lookup also counts for the class that asked, which may keep the result for later tests.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::PathBuf;
+use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
@@ -62,36 +62,53 @@ fn file_of(class: &str) -> String {
     format!("{}.class", class.replace('.', "/"))
 }
 
+fn classes_named_in(name: &str, content: &[u8]) -> Vec<String> {
+    if name.ends_with(".class") {
+        // A class that cannot be read cannot run either.
+        tenon_classfile::mentioned_names(content).unwrap_or_default()
+    } else if name.starts_with("META-INF/services/") {
+        let text = String::from_utf8_lossy(content);
+        Vec::from_iter(text.split(['\n', '#']).map(|it| it.trim().to_owned()))
+    } else {
+        Vec::new()
+    }
+}
+
 /// What is in the workspace's entries of a class path.
+#[derive(Default)]
 pub struct Contents {
     /// Several entries may have a name, and a multi-release jar has it for several releases.
-    files: BTreeMap<String, Vec<Vec<u8>>>,
+    files: BTreeMap<String, Copies>,
+}
+
+/// The files of one name.
+#[derive(Default)]
+struct Copies {
+    /// Of all their contents.
+    hash: [u8; 32],
+    /// The classes that they name.
+    mentions: Vec<String>,
 }
 
 impl Contents {
-    /// Reads folders and jars.
-    pub fn read(entries: &[PathBuf]) -> Result<Self> {
-        let mut files = BTreeMap::<_, Vec<_>>::new();
-        for entry in entries {
-            for (name, content) in jar::read(entry)? {
-                let versioned = name.strip_prefix("META-INF/versions/");
-                let plain = versioned.and_then(|rest| Some(rest.split_once('/')?.1));
-                let name = plain.unwrap_or(&name).to_owned();
-                files.entry(name).or_default().push(content);
+    /// Adds a folder or a jar. Only what is read `with_mentions` can be asked what is [affected](Self::affected).
+    pub fn add(&mut self, entry: &Path, with_mentions: bool) -> Result<()> {
+        for (name, content) in jar::read(entry)? {
+            let versioned = name.strip_prefix("META-INF/versions/");
+            let plain = versioned.and_then(|rest| Some(rest.split_once('/')?.1));
+            let name = plain.unwrap_or(&name);
+            let copies = self.files.entry(name.to_owned()).or_default();
+            copies.hash = blake3::keyed_hash(&copies.hash, &content).into();
+            if with_mentions {
+                copies.mentions.extend(classes_named_in(name, &content));
             }
         }
-        Ok(Contents { files })
+        Ok(())
     }
 
     /// A hash for each name.
     pub fn hashes(&self) -> BTreeMap<String, String> {
-        let hash = |copies: &Vec<Vec<u8>>| {
-            let mut hasher = blake3::Hasher::new();
-            for copy in copies {
-                hasher.update(blake3::hash(copy).as_bytes());
-            }
-            hasher.finalize().to_hex()[..24].to_owned()
-        };
+        let hash = |copies: &Copies| blake3::Hash::from(copies.hash).to_hex()[..24].to_owned();
         (self.files.iter().map(|(name, it)| (name.clone(), hash(it)))).collect()
     }
 
@@ -161,20 +178,7 @@ impl Contents {
         };
         let mut edges = Edges::new();
         for (name, copies) in &self.files {
-            let texts = copies.iter().flat_map(|content| match name {
-                // A class that cannot be read cannot run either.
-                _ if name.ends_with(".class") => {
-                    tenon_classfile::mentioned_names(content).unwrap_or_default()
-                }
-                _ if name.starts_with("META-INF/services/") => {
-                    let text = String::from_utf8_lossy(content);
-                    text.split(['\n', '#'])
-                        .map(|it| it.trim().to_owned())
-                        .collect()
-                }
-                _ => Vec::new(),
-            });
-            let named = texts.filter_map(|text| known(&file_of(&text)));
+            let named = copies.mentions.iter().filter_map(|it| known(&file_of(it)));
             edges.entry(name).or_default().extend(named);
             // A test is remembered by its outermost class, which need not mention one deep within it.
             let outer = name

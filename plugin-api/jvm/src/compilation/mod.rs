@@ -10,7 +10,7 @@ use tenon_plugin_api::prelude::*;
 pub use self::name::CompilationName;
 use crate::jdk::{feature_of, version_in};
 use crate::sources::{Folder, SourceFolder, SourceKind, SourceSets};
-use crate::{CLASSES, EXTRA_SOURCES, JDK, SUPPLIED_ABI};
+use crate::{CLASSES, JDK, SUPPLIED_ABI};
 
 type Paths = Provider<Vec<PathBuf>>;
 
@@ -219,21 +219,8 @@ impl Compilation {
     /// Java's rules leave of the classes of the same names. Only `main` has such a jar: whoever
     /// uses another compilation sees its classes whole.
     pub fn supply_abi(&self, paths: impl IntoProvider<Vec<PathBuf>>) -> Result<()> {
-        self.add_to_main(SUPPLIED_ABI, paths)
-    }
-
-    /// Adds files and folders to the sources jar, which only `main` has.
-    pub fn add_to_sources_jar(&self, paths: impl IntoProvider<Vec<PathBuf>>) -> Result<()> {
-        self.add_to_main(EXTRA_SOURCES, paths)
-    }
-
-    fn add_to_main(
-        &self,
-        artifact: Artifact<FileOrDir, Multiple>,
-        paths: impl IntoProvider<Vec<PathBuf>>,
-    ) -> Result<()> {
         match self.is_main() {
-            true => self.variant.artifacts().append_paths(artifact, paths),
+            true => self.variant.artifacts().append_paths(SUPPLIED_ABI, paths),
             false => Ok(()),
         }
     }

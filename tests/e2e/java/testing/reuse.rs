@@ -57,6 +57,14 @@ fn an_agent_joins_every_test_task_and_its_file_is_cached_with_each() {
         "two en;"
     );
 
+    let agent = "{ jar = 'build/agent.jar', options = 'run.log' }";
+    let main = crate::java::main_printing("1");
+    (project.write("src/main/java/app/Main.java", main))
+        .edit("tenon.toml", "[java.test]", "[java]\nmain-class = 'app.Main'\n[tasks.run]\ndepends-on = ['packAgent']\nagents = [AGENT]\n[java.test]")
+        .edit("tenon.toml", "AGENT", agent)
+        .succeeds("run");
+    assert!(project.read("run.log").starts_with("two "));
+
     write_classes(&project, "more", &class("MoreTest"));
     project.append(
         "tenon.toml",

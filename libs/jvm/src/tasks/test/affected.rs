@@ -94,9 +94,10 @@ fn look(
 ) -> Result<(Contents, String)> {
     let root = tests.root_dir.get_optional()?;
     let root = root.as_deref().unwrap_or(task.project_dir());
+    let (mut contents, with_mentions) = (Contents::default(), tests.affected.get()?);
     // An entry that is no jar, such as a native library, counts as a whole.
-    let is_own = |entry: &PathBuf| entry.starts_with(root) && crate::jar::names(entry).is_ok();
-    let (own, libraries): (Vec<_>, Vec<_>) = class_path.iter().cloned().partition(is_own);
+    let mut libraries = class_path.to_vec();
+    libraries.retain(|it| !it.starts_with(root) || contents.add(it, with_mentions).is_err());
     let agents = tests.agents.get()?;
     let inputs = task.files(&tests.inputs)?.into_iter();
     let inputs = Vec::from_iter(inputs.filter(|it| !it.is_dir).map(|it| it.path));
@@ -113,5 +114,5 @@ fn look(
         .files(&inputs)
         .files(agents.iter().map(|agent| &agent.jar))
         .file(&tests.jvm.jdk.get()?);
-    Ok((Contents::read(&own)?, task.digest(&key)?))
+    Ok((contents, task.digest(&key)?))
 }

@@ -54,7 +54,13 @@ public final class VisitClasses implements Adapter {
     }
 
     private static Constructor<? extends ClassVisitor> constructor(String name) throws ReflectiveOperationException {
-        Class<? extends ClassVisitor> type = Class.forName(name).asSubclass(ClassVisitor.class);
+        Class<? extends ClassVisitor> type;
+        try {
+            type = Class.forName(name).asSubclass(ClassVisitor.class);
+        } catch (ClassNotFoundException absent) {
+            throw new IllegalArgumentException(
+                "the visitor's source declares no class " + name + "; give the visitor's name with its package");
+        }
         Constructor<? extends ClassVisitor> found;
         try {
             found = type.getDeclaredConstructor(ClassVisitor.class, Map.class);
