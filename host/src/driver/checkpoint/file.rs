@@ -3,6 +3,7 @@
 use std::cell::OnceCell;
 use std::fs;
 use std::io::{self, Write};
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use tenon_cache::Digest;
@@ -19,8 +20,9 @@ use crate::execute::{WORTH_A_CHECKPOINT, stamps};
 use crate::model::WORTH_THREADS;
 
 const FORMAT: &[u8] = b"tenon checkpoint 4\n";
-/// A build of few tasks is worth a checkpoint all the same if it looks at this many files.
-const MANY_FILES: usize = 500;
+/// A build of few tasks is worth a checkpoint if it has so many files. With still more, planning is
+/// nothing beside looking at them, which an edit would then take twice.
+const MANY_FILES: Range<usize> = 500..20_000;
 /// The oldest checkpoints beyond this number are removed.
 const KEPT: usize = 16;
 
@@ -122,9 +124,9 @@ impl<'r> CheckpointFile<'r> {
             None => {
                 let idle = checkpoint.tasks.iter().flat_map(|task| &task.idle);
                 let files: usize = idle.map(|idle| stamps::count(&idle.stamps)).sum();
-                (files < MANY_FILES).then(|| {
+                (!MANY_FILES.contains(&files)).then(|| {
                     format!(
-                        "the build has fewer than {WORTH_A_CHECKPOINT} tasks and {MANY_FILES} files"
+                        "the build has fewer than {WORTH_A_CHECKPOINT} tasks, and {files} files"
                     )
                 })
             }
