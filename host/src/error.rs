@@ -30,6 +30,8 @@ pub enum ErrorKind {
         /// The tasks that may have been meant.
         similar: Vec<String>,
     },
+    /// No place has any version of a plugin.
+    NoSuchPlugin,
     /// No task that a name selects has this option.
     NoSuchOption {
         /// The option, with its dashes.
@@ -49,9 +51,10 @@ impl ErrorKind {
     /// Its name in `--events`.
     pub fn name(&self) -> &'static str {
         match self {
-            ErrorKind::Invalid | ErrorKind::NoSuchOption { .. } | ErrorKind::OptionOfTask(_) => {
-                "invalid"
-            }
+            ErrorKind::Invalid
+            | ErrorKind::NoSuchPlugin
+            | ErrorKind::NoSuchOption { .. }
+            | ErrorKind::OptionOfTask(_) => "invalid",
             ErrorKind::Io => "io",
             ErrorKind::NoSuchTask { .. } => "no-such-task",
             ErrorKind::PluginFailed(_) => "plugin-failed",
@@ -154,6 +157,12 @@ impl Error {
     /// What to do next.
     pub fn advice(&self) -> Option<&str> {
         self.0.help.as_deref()
+    }
+}
+
+impl From<tenon_transport::Error> for Error {
+    fn from(error: tenon_transport::Error) -> Self {
+        Error::new(error.to_string())
     }
 }
 

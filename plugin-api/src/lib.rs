@@ -210,6 +210,9 @@ pub use tenon_plugin_macros::FieldGroup;
 /// `initProject` task starts a project for `tenon init`. `recognizes = "Tool: file, file"` names
 /// builds that it cannot convert, so that `tenon init` says so. A library may hold several plugins.
 ///
+/// `requires("org.acme.tide" = "1.2", "java" = "*")` names the plugins that it needs. Each is found or
+/// fetched in such a version, and applied before this one.
+///
 /// `block` names an extension that is enough to apply the plugin, with no entry in `[plugins]`.
 /// That holds only while the plugin is bundled or in one of the workspace's plugin folders.
 ///

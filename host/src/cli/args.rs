@@ -3,7 +3,9 @@
 use clap::{CommandFactory, Parser, Subcommand};
 
 use super::options::Options;
-use super::{artifact, cache, graph, help, init, plugin, properties, schema, tasks, variants, why};
+use super::{
+    artifact, cache, graph, help, init, plugin, properties, schema, tasks, variants, why, wrapper,
+};
 use crate::error::{Error, Result};
 
 /// A native build host with Gradle's plugin model.
@@ -51,9 +53,12 @@ pub(super) enum Command {
     Why(why::Args),
     /// Inspect or prune the local build cache
     Cache(cache::Args),
-    /// Start, install, remove or list plugins
+    /// Start, publish, install, update, remove or list plugins
     #[command(subcommand)]
     Plugin(plugin::PluginCommand),
+    /// Write `tenonw`, a script that fetches and runs one release of Tenon
+    #[command(alias = wrapper::WHOLE_NAME)]
+    Wrapper(wrapper::Args),
     /// Print a JSON Schema of the project file, with its plugins' blocks
     Schema(schema::Args),
     /// Describe a plugin, a task, a task type or a command
@@ -89,7 +94,7 @@ impl Command {
     pub fn check(&self, options: &Options) -> Result<()> {
         let (has_json, writes) = match self {
             Command::Plugin(plugin::PluginCommand::List) => (true, false),
-            Command::Init(_) | Command::Plugin(_) => (false, true),
+            Command::Init(_) | Command::Plugin(_) | Command::Wrapper(_) => (false, true),
             Command::Completions { .. } => (false, false),
             Command::Cache(args) => (true, args.removes()),
             _ => (true, false),

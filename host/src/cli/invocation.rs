@@ -128,6 +128,11 @@ impl Session {
         Settings::load(&self.options.settings(), &self.overrides, workspace)
     }
 
+    /// Events for a command that opens no build. They go to the console.
+    pub fn events(&self) -> Events {
+        Events::new(vec![Arc::new(self.console.clone())])
+    }
+
     /// Reads the workspace and the settings afresh, and begins the first phase.
     pub fn open(&self, tasks: Vec<TaskArg>) -> Result<Invocation> {
         as_reader(Reader::Workspace, || {

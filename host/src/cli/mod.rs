@@ -25,6 +25,7 @@ mod task_words;
 mod tasks;
 mod variants;
 mod why;
+mod wrapper;
 
 use std::sync::Arc;
 use std::time::Instant;
@@ -110,7 +111,12 @@ pub fn main() -> Exit {
 fn dispatch(session: &Session, command: Option<Command>, tasks: Vec<TaskArg>) -> Result<Exit> {
     let command = match command {
         Some(command) => Some(command),
-        None => report_path::as_command(session, &tasks)?,
+        None => match wrapper::as_command(session, &tasks) {
+            Some(parsed) => {
+                Some(parsed.map_err(|usage| report_path::misuse(wrapper::NAME, &usage))?)
+            }
+            None => report_path::as_command(session, &tasks)?,
+        },
     };
     let Some(command) = command else {
         if session.options.json {
@@ -137,6 +143,7 @@ fn dispatch(session: &Session, command: Option<Command>, tasks: Vec<TaskArg>) ->
         Command::Why(args) => why::run(session, args)?,
         Command::Cache(args) => cache::run(session, &args)?,
         Command::Plugin(command) => plugin::run(session, &command)?,
+        Command::Wrapper(args) => wrapper::run(session, &args)?,
         Command::Schema(args) => schema::run(session, &args)?,
         Command::Help(args) => help::run(session, &args, Arguments::for_help())?,
         Command::Completions { shell } => {

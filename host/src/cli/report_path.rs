@@ -15,10 +15,10 @@ const REPORTS: [&str; 3] = ["tasks", "variants", "properties"];
 
 /// The command that these words stand for, if they name no task.
 pub(super) fn as_command(session: &Session, tasks: &[TaskArg]) -> Result<Option<Command>> {
-    let [TaskArg { name, options, .. }] = tasks else {
+    let [task] = tasks else {
         return Ok(None);
     };
-    let (path, report) = match name.rsplit_once(':') {
+    let (path, report) = match task.name.rsplit_once(':') {
         Some((path, report)) if REPORTS.contains(&report) => (path, report),
         _ => return Ok(None),
     };
@@ -39,16 +39,15 @@ pub(super) fn as_command(session: &Session, tasks: &[TaskArg]) -> Result<Option<
         return Ok(None);
     }
 
-    let options = options.iter().map(|option| match &option.value {
-        Some(value) => format!("--{}={value}", option.name),
-        None => format!("--{}", option.name),
-    });
     let words = ["tenon", report, path].map(str::to_owned);
-    let parsed = Arguments::try_parse_from(words.into_iter().chain(options)).map_err(|usage| {
-        let text = usage.to_string();
-        let fault = text.lines().next().unwrap_or_default();
-        Error::new(fault.trim_start_matches("error: "))
-            .help(format!("`tenon help {report}` lists the options"))
-    })?;
-    Ok(parsed.command)
+    let parsed = Arguments::try_parse_from(words.into_iter().chain(task.option_words()));
+    Ok(parsed.map_err(|usage| misuse(report, &usage))?.command)
+}
+
+/// The error for a command whose options were first read as a task's.
+pub(super) fn misuse(command: &str, usage: &clap::Error) -> Error {
+    let text = usage.to_string();
+    let fault = text.lines().next().unwrap_or_default();
+    Error::new(fault.trim_start_matches("error: "))
+        .help(format!("`tenon help {command}` lists the options"))
 }

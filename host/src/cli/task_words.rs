@@ -17,6 +17,8 @@ const ARGS: &str = "args";
 /// Flags that Tenon gained after tasks could have options of the same names. After the name of such a
 /// task, they are still the task's.
 const CONTESTED: [&str; 4] = ["events", "no-daemon", "refresh-dependencies", "stacktrace"];
+/// A command that Tenon gained after tasks could have its name. It is read as a task at first.
+const CONTESTED_COMMAND: &str = "wrapper";
 /// Lists those of them that have turned out to be a task's, when Tenon starts itself again.
 pub(super) const TASKS_OPTIONS_VARIABLE: &str = "TENON_TASKS_OPTIONS";
 
@@ -38,7 +40,12 @@ fn split(command: &Command, mut words: Words) -> Result<(Vec<OsString>, Vec<Task
     let mut tasks: Vec<TaskArg> = Vec::new();
     while let Some(word) = words.pop_front() {
         let text = word.to_string_lossy();
-        let is_command = || command.find_subcommand(&*text).is_some();
+        let is_command = || {
+            let is_for_help = || words.iter().any(|it| it == "--help" || it == "-h");
+            command.find_subcommand(&*text).is_some()
+                && (text != CONTESTED_COMMAND || is_for_help())
+        };
+        let is_command = tasks.is_empty() && is_command();
         let mut as_own = own_option(command, &text);
         let flag = text
             .strip_prefix("--")
@@ -59,7 +66,7 @@ fn split(command: &Command, mut words: Words) -> Result<(Vec<OsString>, Vec<Task
                 own.extend(takes_next.then(|| words.pop_front()).flatten());
             }
             (None, None) if text == "--" => return Err("`--` must follow a task's name".into()),
-            (None, None) if is_command() => {
+            (None, None) if is_command => {
                 own.push(word);
                 own.extend(words.drain(..));
             }

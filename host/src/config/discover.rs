@@ -7,24 +7,26 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use semver::Version;
 
 use super::PROJECT_FILE;
-use super::layers::{Layers, check_chain};
+use super::early::EarlyValues;
+use super::layers::check_chain;
 use super::members::{self, Listing, check_name};
 use super::node::{Node, NodeValue, Table};
 use super::parse::parse_toml;
+use super::plugin_repositories::PluginRepository;
 use super::plugins::requirement;
-use super::project::ProjectFile;
-use super::properties::{Properties, Sources};
+use super::properties::Properties;
 use super::reader::{FileReader, beside};
-use super::stack::{Origin, Property};
-use super::workspace::{Member, Overrides, ProjectId, Root, Shared, Workspace, child_path};
+use super::shared::share;
+use super::workspace::{Member, Overrides, ProjectId, Root, Workspace, child_path};
 use crate::error::{Error, Result};
 use crate::source::SourceFile;
 
-const WORKSPACE_KEYS: [&str; 8] = [
+const WORKSPACE_KEYS: [&str; 9] = [
     "members",
     "exclude",
     "default-tasks",
     "plugin-dirs",
+    "plugin-repositories",
     "requires",
     "includes",
     "property-files",
@@ -56,7 +58,7 @@ impl Workspace {
             return Err(Error::new(format!("{} is not a folder", start.display())));
         }
         let reader = FileReader::new(&overrides.ledger);
-        let outline = find_root(&reader, &start)?;
+        let outline = find_root(&reader, &start, overrides)?;
         Workspace::new(outline, reader, &start, overrides)
     }
 
@@ -64,7 +66,7 @@ impl Workspace {
     pub fn imagine(file: SourceFile, overrides: &Overrides) -> Result<Workspace> {
         let (file, reader) = (Arc::new(file), FileReader::new(&overrides.ledger));
         let dir = file.path.parent().unwrap_or(&file.path);
-        let outline = Outline::new(&reader, dir, Arc::new(parse_toml(&file)?))?;
+        let outline = Outline::new(&reader, dir, Arc::new(parse_toml(&file)?), overrides)?;
         let workspace = Workspace::new(outline, reader, dir, overrides)?;
         Ok(Workspace {
             is_imagined: true,
@@ -116,14 +118,31 @@ impl Workspace {
             .get("default-tasks")
             .map(Node::as_strings)
             .transpose()?;
+        let shared = share(
+            &self.reader,
+            dir,
+            &outline.file,
+            block,
+            &name,
+            &self.overrides,
+        )?;
+        let values = EarlyValues {
+            reader: &self.reader,
+            root_dir: dir,
+            properties: &shared.root.properties,
+            env: &self.overrides.env,
+        };
+        let repositories = block.items("plugin-repositories").iter();
+        let repositories = repositories.map(|item| PluginRepository::new(item, &values));
         let index = self.roots.len();
         self.roots.push(Root {
             dir: dir.clone(),
             member: self.next_id(),
             default_tasks: block.items("default-tasks").to_vec(),
             plugin_dirs,
+            plugin_repositories: repositories.collect::<Result<_>>()?,
             includes: Vec::new(),
-            shared: share(&self.reader, &outline, &name, &self.overrides)?,
+            shared,
         });
         let root = self.add_member(path, name, dir.clone(), None, false);
         self.add_listed(root, &outline.listing)?;
@@ -167,7 +186,12 @@ impl Workspace {
         }
         let file = self.reader.shared_toml(&dir.join(PROJECT_FILE))?;
         let missing = || item.error(format!("{} holds no {PROJECT_FILE}", dir.display()));
-        let outline = Outline::new(&self.reader, dir, file.ok_or_else(missing)?)?;
+        let outline = Outline::new(
+            &self.reader,
+            dir,
+            file.ok_or_else(missing)?,
+            &self.overrides,
+        )?;
         self.mount(outline, &path, name.clone(), chain)
     }
 
@@ -237,7 +261,7 @@ impl Workspace {
     }
 }
 
-fn find_root(reader: &FileReader, start: &Path) -> Result<Outline> {
+fn find_root(reader: &FileReader, start: &Path, given: &Overrides) -> Result<Outline> {
     let mut nearest: Option<(&Path, Arc<Table>)> = None;
     for dir in start.ancestors() {
         let Some(file) = reader.shared_toml(&dir.join(PROJECT_FILE))? else {
@@ -248,7 +272,7 @@ fn find_root(reader: &FileReader, start: &Path) -> Result<Outline> {
             nearest.get_or_insert((dir, file));
             continue;
         }
-        let outline = Outline::new(reader, dir, file)?;
+        let outline = Outline::new(reader, dir, file, given)?;
         if project.is_none_or(|project| outline.has_project_in(project)) {
             return Ok(outline);
         }
@@ -258,11 +282,11 @@ fn find_root(reader: &FileReader, start: &Path) -> Result<Outline> {
         Error::new(format!("there is no {PROJECT_FILE} in {start} or above it"))
             .help("start a project with `tenon init`, or name its folder with `-p DIR`")
     })?;
-    Outline::new(reader, dir, file)
+    Outline::new(reader, dir, file, given)
 }
 
 impl Outline {
-    fn new(reader: &FileReader, dir: &Path, file: Arc<Table>) -> Result<Self> {
+    fn new(reader: &FileReader, dir: &Path, file: Arc<Table>, given: &Overrides) -> Result<Self> {
         let block = file.table("workspace")?.cloned().unwrap_or_default();
         // The version comes first: a file for a later Tenon may well have keys that this one lacks.
         if let Some(node) = block.get("requires") {
@@ -272,9 +296,20 @@ impl Outline {
         let includes = block.items("includes").iter().map(Include::new);
         let includes: Vec<_> = includes.collect::<Result<_>>()?;
         let included_dirs: Vec<_> = includes.iter().map(|include| &*include.dir).collect();
+        let mut properties = Properties::default();
+        if members::need_properties(&block) {
+            let shared = share(reader, dir, &file, &block, &folder_name(dir), given)?;
+            properties = shared.root.properties;
+        }
+        let values = EarlyValues {
+            reader,
+            root_dir: dir,
+            properties: &properties,
+            env: &given.env,
+        };
         Ok(Outline {
             dir: dir.to_owned(),
-            listing: members::list(reader, dir, &block, &included_dirs)?,
+            listing: members::list(&values, &block, &included_dirs)?,
             file,
             block,
             includes,
@@ -332,66 +367,4 @@ fn check_version(node: &Node) -> Result<()> {
     }
     let message = format!("this workspace requires Tenon {wanted}, and this is Tenon {this}");
     Err(node.error(message).help("install a version that matches"))
-}
-
-/// Reads the configuration and properties that a workspace's projects inherit.
-fn share(reader: &FileReader, outline: &Outline, name: &str, given: &Overrides) -> Result<Shared> {
-    let Outline {
-        dir, file, block, ..
-    } = outline;
-    let secret_names = block.items("secret-properties");
-    let sources = Sources::new(secret_names)?;
-    let from_env = given
-        .env
-        .starting_with("TENON_PROJECT_")
-        .filter_map(|(variable, value)| {
-            let name = variable.strip_prefix("TENON_PROJECT_")?;
-            let origin = Origin::Environment(variable.clone());
-            Some(Property::new(name, value, origin))
-        });
-    let from_options = given.properties.iter();
-    let from_options = from_options.map(|(n, value)| Property::new(n, value, Origin::CommandLine));
-    let user_file = sources.file(reader, given.user_home.join("tenon.properties"))?;
-    let mut above = Vec::from_iter(user_file);
-    above.extend([sources.source(from_env), sources.source(from_options)]);
-
-    let mut member_layers = Layers::default();
-    let init = reader.shared_toml(&given.user_home.join("init.toml"))?;
-    let all_projects = file.table("all-projects")?.cloned().map(Arc::new);
-    for table in init.into_iter().chain(all_projects) {
-        member_layers.add_shared(reader, table)?;
-    }
-    let common = member_layers.list.len();
-    let mut root_layers = member_layers.clone();
-    root_layers.add_own(reader, Arc::clone(file), true)?;
-    if let Some(table) = file.table("subprojects")? {
-        member_layers.add_shared(reader, Arc::new(table.clone()))?;
-    }
-
-    let mut below = sources.of_project(reader, dir, &root_layers.list)?;
-    below.extend(sources.file(reader, dir.join("local.properties"))?);
-    below.extend(sources.extra_files(reader, block.items("property-files"))?);
-    let root_properties = Properties::new(below.iter().chain(&above))?;
-    let for_members = sources.of_layers(reader, &member_layers.list[common..])?;
-    let member_properties = if for_members.iter().all(Vec::is_empty) {
-        root_properties.clone()
-    } else {
-        below.extend(for_members.into_iter().flatten());
-        Properties::new(below.iter().chain(&above))?
-    };
-    let mut root = ProjectFile::new(name, root_layers.list, root_properties, &given.env)?;
-    (root.warnings).extend(Sources::near_misses(secret_names, &member_properties));
-    let is_glob = |item: &&Node| item.as_str().is_ok_and(|text| text.contains('*'));
-    let folders = (block.items("members").iter().filter(is_glob)).chain(block.items("plugin-dirs"));
-    root.warnings
-        .extend(folders.filter_map(super::members::mistyped_folder));
-    Ok(Shared {
-        file: Arc::clone(file),
-        root,
-        member_layers,
-        member_properties,
-        sources,
-        below,
-        above,
-    })
 }

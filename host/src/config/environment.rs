@@ -24,6 +24,10 @@ impl Environment {
         }
     }
 
+    pub(super) fn ledger(&self) -> &Arc<Ledger> {
+        &self.ledger
+    }
+
     /// A variable's value.
     pub fn get(&self, name: &str) -> Option<&String> {
         self.ledger.variable(name);

@@ -8,6 +8,7 @@ use globset::{GlobBuilder, GlobMatcher};
 use rustc_hash::FxHashSet;
 
 use super::PROJECT_FILE;
+use super::early::EarlyValues;
 use super::node::{Node, NodeValue, Table};
 use super::reader::{FileReader, beside};
 use crate::error::{Error, Result};
@@ -23,13 +24,16 @@ pub(super) struct ListedMember {
 /// Members by the parts of their project paths, so that a parent comes before its children.
 pub(super) type Listing = BTreeMap<Vec<String>, ListedMember>;
 
-/// Lists the members of the workspace in `root`. Globs pass over the folders in `skipped`.
-pub(super) fn list(
-    reader: &FileReader,
-    root: &Path,
-    block: &Table,
-    skipped: &[&Path],
-) -> Result<Listing> {
+/// Whether the members can be listed only once the root's properties are known.
+pub(super) fn need_properties(block: &Table) -> bool {
+    let has_reference = |node: &Node| node.as_str().is_ok_and(|text| text.contains("${"));
+    let mut tables = (block.items("members").iter()).filter_map(|item| item.as_table().ok());
+    tables.any(|it| it.get("only-if").is_some() || it.get("dir").is_some_and(has_reference))
+}
+
+/// Lists the members of a workspace. Globs pass over the folders in `skipped`.
+pub(super) fn list(values: &EarlyValues<'_>, block: &Table, skipped: &[&Path]) -> Result<Listing> {
+    let (reader, root) = (values.reader, values.root_dir);
     let mut excluded = Vec::new();
     for item in block.items("exclude") {
         excluded.push(Pattern::new(&parts(item)?.join("/"), item)?);
@@ -39,8 +43,19 @@ pub(super) fn list(
     // Named members go first, so that one which a glob also matches keeps the path it was given.
     let is_pattern = |item: &&Node| item.as_str().is_ok_and(is_glob);
     let (globs, named): (Vec<_>, Vec<_>) = block.items("members").iter().partition(is_pattern);
+    let mut left_out = Vec::new();
     for item in named {
-        let (path, dir) = named_member(root, item)?;
+        let mut conditions: &[Node] = &[];
+        if let NodeValue::Table(options) = &item.value {
+            options.reject_unknown(&["path", "dir", "only-if"])?;
+            conditions = options.items("only-if");
+        }
+        if !values.all_hold(conditions, "`members`")? {
+            // Its folder need not exist, nor the properties that name it.
+            left_out.extend(named_member(values, item).map(|(_, dir)| dir));
+            continue;
+        }
+        let (path, dir) = named_member(values, item)?;
         if path.is_empty() && dir == root {
             continue;
         }
@@ -58,7 +73,7 @@ pub(super) fn list(
         for dir in found {
             let relative = dir.strip_prefix(root).unwrap_or(&dir);
             let is_excluded = |path: &Path| excluded.iter().any(|glob| glob.matches(path));
-            let passed_over = dir == root || skipped.contains(&&*dir);
+            let passed_over = dir == root || skipped.contains(&&*dir) || left_out.contains(&dir);
             if passed_over || relative.ancestors().any(is_excluded) || !taken.insert(dir.clone()) {
                 continue;
             }
@@ -108,26 +123,29 @@ pub(super) fn check_name(name: &str, item: &Node) -> Result<()> {
     Ok(())
 }
 
-fn named_member(root: &Path, item: &Node) -> Result<(Vec<String>, PathBuf)> {
+fn named_member(values: &EarlyValues<'_>, item: &Node) -> Result<(Vec<String>, PathBuf)> {
     let split = |path: &str| -> Vec<String> {
         let path = path.strip_prefix(':').unwrap_or(path);
         path.split(':').map(str::to_owned).collect()
     };
     let (path, dir) = match &item.value {
         NodeValue::Table(options) => {
-            options.reject_unknown(&["path", "dir"])?;
             let path = options.get("path");
             let path = path.ok_or_else(|| item.error("this member needs a `path`"))?;
-            let dir = options.get("dir").map(Node::as_str).transpose()?;
-            (split(path.as_str()?), dir)
+            let dir = options.get("dir").map(|it| values.expand(it, "`members`"));
+            (split(path.as_str()?), dir.transpose()?)
         }
         // Gradle's spelling.
         NodeValue::Text(path) if path.starts_with(':') => (split(path), None),
         _ => (parts(item)?, None),
     };
     let dir = match dir {
-        Some(dir) => beside(&item.span, dir),
-        None => root.iter().chain(path.iter().map(AsRef::as_ref)).collect(),
+        Some(dir) => beside(&item.span, &dir),
+        None => values
+            .root_dir
+            .iter()
+            .chain(path.iter().map(AsRef::as_ref))
+            .collect(),
     };
     if !dir.is_dir() {
         let error = item.error(format!("the member's folder {} is missing", dir.display()));

@@ -1,6 +1,6 @@
 //! The `[plugins]` block.
 
-use std::path::PathBuf;
+use std::path::{Component, PathBuf};
 
 use semver::VersionReq;
 
@@ -17,13 +17,74 @@ pub struct PluginEntry {
     pub id: String,
     /// The versions that will do.
     pub version: VersionReq,
-    /// The absolute path of its crate or library, if the file names one.
-    pub path: Option<PathBuf>,
+    /// Where it comes from.
+    pub source: PluginSource,
     /// The checksum that its library must have.
     pub checksum: Option<String>,
     /// Where the ID was written.
     pub span: Span,
 }
+
+/// Where a plugin is to come from.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum PluginSource {
+    /// The search order, and then the plugin repositories.
+    Search,
+    /// The library at this absolute path, or the crate there, built in this profile.
+    Path(PathBuf, CargoProfile),
+    /// A crate in a git repository.
+    Git(Box<GitSource>),
+}
+
+/// A crate at one commit of a git repository.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct GitSource {
+    /// The repository, as it was written.
+    pub url: String,
+    /// The folder that `url` starts at, if it is a path.
+    pub base: PathBuf,
+    /// `refs/tags/NAME`, or what `rev` says.
+    pub rev: String,
+    /// The crate's folder in the repository.
+    pub subdir: PathBuf,
+    /// How to build it.
+    pub profile: CargoProfile,
+}
+
+/// How cargo builds a plugin's crate.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, clap::ValueEnum)]
+pub enum CargoProfile {
+    /// Quick to compile
+    Dev,
+    /// Quick to run
+    Release,
+}
+
+impl CargoProfile {
+    /// The one that Tenon was built in. It is for plugins that are built once and then kept.
+    pub const OF_HOST: Self = match cfg!(debug_assertions) {
+        true => Self::Dev,
+        false => Self::Release,
+    };
+
+    /// What cargo calls it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Dev => "dev",
+            Self::Release => "release",
+        }
+    }
+
+    fn parse(node: &Node) -> Result<Self> {
+        let (name, all) = (node.as_str()?, [Self::Dev, Self::Release]);
+        let found = all.into_iter().find(|profile| profile.name() == name);
+        found.ok_or_else(|| node.error(r#"expected "dev" or "release""#))
+    }
+}
+
+const OPTIONS: [&str; 8] = [
+    "version", "path", "checksum", "git", "tag", "rev", "subdir", "profile",
+];
 
 /// Adds a block's requests. One for an ID that is there already replaces it, and `false` drops it.
 /// Gives a warning for each `false` that just misses an ID.
@@ -38,7 +99,7 @@ fn add_below(prefix: &str, table: &Table, plugins: &mut Vec<PluginEntry>) -> Res
         let mut plugin = PluginEntry {
             id: format!("{prefix}{}", entry.key),
             version: VersionReq::STAR,
-            path: None,
+            source: PluginSource::Search,
             checksum: None,
             span: entry.key_span.clone(),
         };
@@ -60,10 +121,10 @@ fn add_below(prefix: &str, table: &Table, plugins: &mut Vec<PluginEntry>) -> Res
                 continue;
             }
             NodeValue::Table(options) => {
-                options.reject_unknown(&["version", "path", "checksum"])?;
-                let text = |key| options.get(key).map(Node::as_str).transpose();
-                plugin.path = text("path")?.map(|path| beside(&node.span, path));
-                plugin.checksum = text("checksum")?.map(str::to_owned);
+                options.reject_unknown(&OPTIONS)?;
+                plugin.source = source(node, options)?;
+                let checksum = options.get("checksum").map(Node::as_str).transpose()?;
+                plugin.checksum = checksum.map(str::to_owned);
                 if let Some(version) = options.get("version") {
                     plugin.version = requirement(version)?;
                 }
@@ -81,6 +142,50 @@ fn add_below(prefix: &str, table: &Table, plugins: &mut Vec<PluginEntry>) -> Res
     Ok(warnings)
 }
 
+fn source(node: &Node, options: &Table) -> Result<PluginSource> {
+    let refuse = |keys: &[&str], why: &str| match keys.iter().find_map(|key| options.entry(key)) {
+        Some(entry) => Err(Error::new(format!("`{}` {why}", entry.key)).at(&entry.key_span)),
+        None => Ok(()),
+    };
+    let text = |key| options.get(key).map(Node::as_str).transpose();
+    let profile = options.get("profile").map(CargoProfile::parse);
+    let profile = profile.transpose()?;
+    let Some(url) = text("git")? else {
+        refuse(&["tag", "rev", "subdir"], "needs `git`")?;
+        let Some(path) = text("path")? else {
+            return refuse(&["profile"], "needs `path` or `git`").map(|()| PluginSource::Search);
+        };
+        let profile = profile.unwrap_or(CargoProfile::Dev);
+        return Ok(PluginSource::Path(beside(&node.span, path), profile));
+    };
+    refuse(
+        &["path"],
+        "does not go with `git`; `subdir` names a folder there",
+    )?;
+    let rev = match (text("tag")?, text("rev")?) {
+        (Some(tag), None) => format!("refs/tags/{tag}"),
+        (None, Some(rev)) => rev.to_owned(),
+        _ => return Err(node.error("`git` needs either `tag` or `rev`")),
+    };
+    let is_web = ["http://", "https://"].iter().any(|it| url.starts_with(it));
+    if is_web && url.split('/').nth(2).is_some_and(|host| host.contains('@')) {
+        let message = "this address holds credentials, which the lock file would keep";
+        return Err(Error::new(message).help("leave them to git's credential helper"));
+    }
+    let subdir = PathBuf::from(text("subdir")?.unwrap_or_default());
+    let is_inside = |part| matches!(part, Component::Normal(_) | Component::CurDir);
+    if !subdir.components().all(is_inside) {
+        refuse(&["subdir"], "must be a folder inside the repository")?;
+    }
+    Ok(PluginSource::Git(Box::new(GitSource {
+        url: url.to_owned(),
+        base: beside(&node.span, "."),
+        rev,
+        subdir,
+        profile: profile.unwrap_or(CargoProfile::OF_HOST),
+    })))
+}
+
 /// TOML makes tables both of options and of the parts of an ID without quotes. The spelling tells
 /// them apart: `com.example.version = "1"` is an ID, `x = { version = "1" }` is an option.
 fn holds_options(node: &Node, table: &Table) -> bool {
@@ -89,7 +194,9 @@ fn holds_options(node: &Node, table: &Table) -> bool {
         let before = text[..entry.key_span.bytes().start].trim_end_matches([' ', '\t']);
         match (entry.key.as_str(), &entry.node.value) {
             ("version", NodeValue::Text(_)) => !before.ends_with('.'),
-            ("path" | "checksum", NodeValue::Text(value)) => value.parse::<VersionReq>().is_err(),
+            ("path" | "checksum" | "git", NodeValue::Text(value)) => {
+                value.parse::<VersionReq>().is_err()
+            }
             _ => false,
         }
     };

@@ -1,15 +1,11 @@
 //! All that the files say about one project.
 
-use super::environment::Environment;
+use super::early::EarlyValues;
 use super::layers::Layer;
-use super::looks_secret;
 use super::members::check_name;
-use super::node::{Node, NodeValue};
 use super::plugins::{PluginEntry, add_plugins};
 use super::properties::Properties;
-use super::template::{Part, Reference, Target, Template};
 use crate::error::{Error, Result};
-use crate::secrets;
 
 const PROJECT_KEYS: [&str; 5] = ["name", "group", "version", "description", "property-files"];
 
@@ -38,8 +34,7 @@ impl ProjectFile {
     pub(super) fn new(
         default_name: &str,
         layers: Vec<Layer>,
-        properties: Properties,
-        env: &Environment,
+        values: &EarlyValues<'_>,
     ) -> Result<Self> {
         let mut plugins = Vec::new();
         let (mut blocks, mut warnings) = (Vec::new(), Vec::new());
@@ -56,7 +51,7 @@ impl ProjectFile {
         let highest = |key| blocks.iter().rev().find_map(|block| block.get(key));
         let value = |key| {
             highest(key)
-                .map(|n| expand(n, &properties, env))
+                .map(|n| values.expand(n, "`[project]`"))
                 .transpose()
         };
         let name = value("name")?;
@@ -72,7 +67,7 @@ impl ProjectFile {
             description: value("description")?,
             plugins,
             layers,
-            properties,
+            properties: values.properties.clone(),
             warnings,
         })
     }
@@ -98,43 +93,4 @@ fn reject_unquoted_conditions(layers: &[Layer], plugins: &[PluginEntry]) -> Resu
         }
     }
     Ok(())
-}
-
-/// Replaces the references that make sense before the project exists.
-fn expand(node: &Node, properties: &Properties, env: &Environment) -> Result<String> {
-    if let NodeValue::Int(number) = node.value {
-        return Ok(number.to_string());
-    }
-    let fill = |part| match part {
-        Part::Literal(text) => Ok(text),
-        Part::Reference(reference) => early_value(&reference, properties, env),
-    };
-    let parts = Template::parse(node.as_str()?, &node.span)?.parts;
-    let text: Result<String> = parts.into_iter().map(fill).collect();
-    text.map_err(|error| error.at(&node.span))
-}
-
-fn early_value(
-    reference: &Reference,
-    properties: &Properties,
-    env: &Environment,
-) -> Result<String> {
-    let value = match &reference.target {
-        Target::Property(name) => properties.get(name).map(|property| {
-            match property.items.as_ref().zip(reference.separator.as_ref()) {
-                Some((items, separator)) => items.join(separator),
-                None => property.value.clone(),
-            }
-        }),
-        Target::Env(name) => env.get(name).cloned().inspect(|value| {
-            if looks_secret(name) {
-                secrets::conceal(value);
-            }
-        }),
-        _ => {
-            let message = format!("`${{{}}}` cannot be used in `[project]`", reference.name);
-            return Err(Error::new(message).help("use `${properties.NAME}` or `${env.NAME}`"));
-        }
-    };
-    (value.or_else(|| reference.fallback.clone())).ok_or_else(|| reference.unset(None, properties))
 }

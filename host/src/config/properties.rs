@@ -9,9 +9,10 @@ use globset::{Glob, GlobSet};
 
 use super::layers::Layer;
 use super::looks_secret;
-use super::node::{Node, NodeValue};
+use super::node::{Entry, Node, NodeValue};
 use super::reader::{FileReader, beside};
 use super::stack::{Origin, Property, Source, Stack, flatten, stack};
+use super::template::{Target, Template};
 use crate::error::{Error, Result};
 use crate::{secrets, suggest};
 
@@ -31,6 +32,34 @@ impl Properties {
     /// The definition that wins.
     pub fn get(&self, name: &str) -> Option<&Property> {
         Some(self.0.get(name)?.first()?)
+    }
+
+    /// A block of lists, in which each item that is exactly a list property has given way to that
+    /// property's items.
+    pub fn spread_in(&self, block: &Entry) -> Entry {
+        let items_of = |item: &Node| {
+            let template = Template::parse(item.as_str().ok()?, &item.span).ok()?;
+            let reference = template.lone().filter(|it| it.separator.is_none())?;
+            match &reference.target {
+                Target::Property(name) => self.get(name)?.items.as_ref(),
+                _ => None,
+            }
+        };
+        let spread = |item: &Node| match items_of(item) {
+            None => vec![item.clone()],
+            Some(texts) => Vec::from_iter(texts.iter().map(|text| Node {
+                // References in a property's value are not filled in.
+                value: NodeValue::Text(text.replace("${", "$${")),
+                span: item.span.clone(),
+            })),
+        };
+        let mut block = block.clone();
+        if let NodeValue::Table(table) = &mut block.node.value {
+            for Entry { node, .. } in &mut table.entries {
+                node.value = NodeValue::List(node.items().iter().flat_map(spread).collect());
+            }
+        }
+        block
     }
 
     /// Every name, in order.

@@ -51,6 +51,11 @@ pub(crate) struct Reference {
 pub(crate) enum Target {
     Property(String),
     Env(String),
+    /// An entry of `[versions]` in a version catalog.
+    Version {
+        catalog: String,
+        alias: String,
+    },
     Project(ProjectKey),
     VariantName,
     BuildType,
@@ -203,6 +208,17 @@ fn target(name: &str) -> Result<Target> {
                 return Err(unknown().suggest(name, keys.map(|key| format!("variant.{key}"))));
             }
         },
+        _ if let Some(alias) = key.strip_prefix("versions.")
+            && namespace
+                .chars()
+                .all(|c| c.is_ascii_alphanumeric() || "-_".contains(c)) =>
+        {
+            Target::Version {
+                catalog: namespace.to_owned(),
+                alias: alias.to_owned(),
+            }
+        }
+        ("libs", _) => return Err(unknown().help("write `${libs.versions.NAME}`")),
         _ => {
             let known = NAMESPACES.into_iter().filter(|known| *known != namespace);
             return Err(unknown()

@@ -82,7 +82,14 @@ fn plugin_ids_mean_the_same_with_and_without_quotes() {
         .load_project(super::ProjectId::ROOT)
         .unwrap();
     let mut plugins: Vec<_> = (project.plugins.iter())
-        .map(|p| format!("{} {} {}", p.id, p.version, p.path.is_some()))
+        .map(|p| {
+            format!(
+                "{} {} {}",
+                p.id,
+                p.version,
+                p.source != super::PluginSource::Search
+            )
+        })
         .collect();
     plugins.sort();
     let expected = [

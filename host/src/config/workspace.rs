@@ -10,9 +10,12 @@ use std::sync::atomic::AtomicBool;
 use rustc_hash::FxHashMap;
 
 use super::PROJECT_FILE;
+use super::catalog;
+use super::early::EarlyValues;
 use super::environment::Environment;
 use super::layers::Layers;
 use super::node::{Node, Table};
+use super::plugin_repositories::PluginRepository;
 use super::project::ProjectFile;
 use super::properties::{Properties, Sources};
 use super::reader::FileReader;
@@ -69,6 +72,8 @@ pub struct Root {
     pub default_tasks: Vec<Node>,
     /// Its `plugin-dirs`, then those of the workspaces that it includes. All are absolute.
     pub plugin_dirs: Vec<PathBuf>,
+    /// Its `plugin-repositories`.
+    pub plugin_repositories: Vec<PluginRepository>,
     /// The name that it gives each workspace that it includes, and that one's index.
     pub includes: Vec<(String, usize)>,
     pub(super) shared: Shared,
@@ -198,7 +203,24 @@ impl Workspace {
         } else {
             Properties::new(shared.below.iter().chain(&own).chain(&shared.above))?
         };
-        ProjectFile::new(&member.name, layers.list, properties, &self.overrides.env)
+        let values = EarlyValues {
+            reader,
+            root_dir: &root.dir,
+            properties: &properties,
+            env: &self.overrides.env,
+        };
+        ProjectFile::new(&member.name, layers.list, &values)
+    }
+
+    /// A version in a catalog of the project's workspace, or else the error that says why there is
+    /// none. The outer error is for a catalog that cannot be read.
+    pub fn catalog_version(
+        &self,
+        project: ProjectId,
+        catalog: &str,
+        alias: &str,
+    ) -> Result<Result<String>> {
+        catalog::version(&self.reader, &self.root_of(project).dir, catalog, alias)
     }
 }
 

@@ -103,6 +103,14 @@ pub struct TaskOption {
 }
 
 impl TaskArg {
+    /// Its options, as words of a command line.
+    pub fn option_words(&self) -> impl Iterator<Item = String> {
+        self.options.iter().map(|option| match &option.value {
+            Some(value) => format!("--{}={value}", option.name),
+            None => format!("--{}", option.name),
+        })
+    }
+
     /// The task with this name, and no options.
     pub fn named(name: impl Into<String>) -> Self {
         TaskArg {

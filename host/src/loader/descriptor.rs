@@ -61,6 +61,33 @@ impl fmt::Display for PluginId {
     }
 }
 
+/// A plugin that another one needs.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Requirement {
+    /// Its ID.
+    pub id: PluginId,
+    /// The versions that will do.
+    pub version: VersionReq,
+}
+
+impl FromStr for Requirement {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let (id, version) = text.trim().split_once(' ').unwrap_or((text.trim(), "*"));
+        let invalid = |cause| Error::new(format!("the descriptor requires `{text}`: {cause}"));
+        Ok(Requirement {
+            id: id.parse()?,
+            version: version.parse().map_err(invalid)?,
+        })
+    }
+}
+
+/// Whether a version is among those wanted. `*` takes a pre-release too.
+pub(super) fn satisfies(version: &Version, wanted: &VersionReq) -> bool {
+    *wanted == VersionReq::STAR || wanted.matches(version)
+}
+
 /// A plugin's identity and needs.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Descriptor {
@@ -82,6 +109,8 @@ pub struct Descriptor {
     pub recognizes: Option<String>,
     /// A block that applies the plugin to a project in which no other plugin owns that block.
     pub block: Option<String>,
+    /// The plugins that are applied before it.
+    pub requires: Vec<Requirement>,
     /// Whether all that it configures follows from what the host gives it.
     pub is_pure: bool,
 }
@@ -115,13 +144,30 @@ impl Descriptor {
             converts: optional("converts"),
             recognizes: optional("recognizes"),
             block: optional("block"),
+            requires: (optional("requires").iter())
+                .flat_map(|list| list.split(';').map(str::parse))
+                .collect::<Result<_>>()?,
             is_pure: optional("pure").is_some_and(|value| value == "true"),
         })
     }
 
-    /// Whether this version is among those wanted. `*` takes a pre-release too.
+    /// What a repository keeps of it: all that is needed to choose a version.
+    pub(super) fn to_text(&self) -> String {
+        let requires = self.requires.iter();
+        let requires = Vec::from_iter(requires.map(|it| format!("{} {}", it.id, it.version)));
+        let escape = |text: &str| text.replace('\\', "\\\\").replace(char::is_control, " ");
+        let (id, version, api) = (&self.id, &self.version, &self.api);
+        format!(
+            "id={id}\nversion={version}\napi={api}\nimplementation={}\ndescription={}\nrequires={}\n",
+            escape(&self.implementation),
+            escape(&self.description),
+            requires.join("; ")
+        )
+    }
+
+    /// Whether this version is among those wanted.
     pub fn satisfies(&self, wanted: &VersionReq) -> bool {
-        *wanted == VersionReq::STAR || wanted.matches(&self.version)
+        satisfies(&self.version, wanted)
     }
 
     /// Refuses a plugin that does not work with this host's API.

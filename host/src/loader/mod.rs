@@ -6,10 +6,14 @@
 
 mod crates;
 mod descriptor;
+mod fetch;
 mod inspect;
+mod locate;
 mod native;
 mod place;
+pub mod platform;
 mod plugin;
+mod process;
 mod registry;
 mod search;
 mod store;
@@ -23,16 +27,20 @@ use rustc_hash::FxHashMap;
 use semver::VersionReq;
 pub use tenon_plugin_abi::abi_stable::library::LibHeader;
 
-pub use self::crates::build_crate;
-pub use self::descriptor::{Descriptor, PluginId};
+pub use self::crates::{Cargo, Manner};
+pub use self::descriptor::{Descriptor, PluginId, Requirement};
+pub use self::fetch::{LOCK_FILE, Lock, Publication, Release, Shelf, check_out, client};
+pub use self::inspect::{Inspected, inspect};
 pub use self::place::{Offer, PlaceContents, PlaceOrigin};
 pub use self::plugin::Plugin;
 pub use self::store::copy_atomically;
 
 use self::crates::Crates;
+use self::fetch::Fetcher;
 use self::registry::Registry;
 use self::search::{Holder, Place, Search};
 use self::store::Store;
+use crate::config::{CargoProfile, PluginEntry, PluginSource, Root};
 use crate::error::{Error, Result};
 use crate::events::Events;
 use crate::inputs::Ledger;
@@ -63,20 +71,13 @@ pub struct Places {
     pub ledger: Arc<Ledger>,
 }
 
-/// Where a requested plugin is to come from.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum PluginSource {
-    /// The search order, in one of these versions.
-    Version(VersionReq),
-    /// The crate in this folder, which the loader builds; or the library at this path.
-    Path(PathBuf, VersionReq),
-}
-
 /// A project's wish for a plugin.
 #[derive(Clone, Debug)]
 pub struct PluginRequest {
     /// The ID, as the user wrote it.
     pub id: String,
+    /// The versions that will do.
+    pub version: VersionReq,
     /// Where to look.
     pub source: PluginSource,
     /// The `sha256:...` that the library must have.
@@ -86,15 +87,40 @@ pub struct PluginRequest {
 }
 
 impl PluginRequest {
-    /// A request for any version.
-    pub fn any(id: &str) -> Self {
+    /// A request that the search order answers.
+    pub fn new(id: &str, version: &VersionReq) -> Self {
         PluginRequest {
             id: id.to_owned(),
-            source: PluginSource::Version(VersionReq::STAR),
+            version: version.clone(),
+            source: PluginSource::Search,
             checksum: None,
             span: None,
         }
     }
+
+    fn is_like(&self, other: &Self) -> bool {
+        (&self.id, &self.version, &self.source, &self.checksum)
+            == (&other.id, &other.version, &other.source, &other.checksum)
+    }
+}
+
+impl From<PluginEntry> for PluginRequest {
+    fn from(entry: PluginEntry) -> Self {
+        PluginRequest {
+            id: entry.id,
+            version: entry.version,
+            source: entry.source,
+            checksum: entry.checksum,
+            span: Some(entry.span),
+        }
+    }
+}
+
+/// The plugin that answers a request. None of its code has run.
+struct Located {
+    offer: Offer,
+    /// What the lock file says of its library.
+    checksum: Option<String>,
 }
 
 /// What the views of all workspaces in a build have in common.
@@ -102,6 +128,9 @@ struct CommonToViews {
     /// The search order after a workspace's own folders.
     places: Vec<Arc<Place>>,
     store: Arc<Store>,
+    user_home: PathBuf,
+    offline: bool,
+    cargo: Cargo,
     events: Events,
     ledger: Arc<Ledger>,
     crates: Mutex<Crates>,
@@ -115,6 +144,8 @@ type Answered = FxHashMap<String, Vec<(PluginRequest, Result<Arc<Plugin>>)>>;
 pub struct Loader {
     shared: Arc<CommonToViews>,
     places: Vec<Arc<Place>>,
+    /// None outside a workspace.
+    fetcher: Option<Fetcher>,
     answered: RwLock<Answered>,
 }
 
@@ -136,25 +167,36 @@ impl Loader {
             ]);
         let shipped = shipped_plugins().map(|dir| folder(PlaceOrigin::Shipped, dir));
         let store = Arc::new(Store::new(&places.user_home, &places.state_dir));
+        let cargo = Cargo::new(offline, events.clone()).in_home(&places.user_home);
         let shared = CommonToViews {
             places: after_workspace.chain(shipped).collect(),
             crates: Mutex::new(Crates::new(
                 &places.state_dir,
                 &places.ledger,
-                events.clone(),
-                offline,
+                cargo.clone(),
             )),
             registry: Mutex::new(Registry::new(&store, host, headers)),
             store,
+            user_home: places.user_home,
+            offline,
+            cargo,
             events,
             ledger: Arc::clone(&places.ledger),
         };
         Loader::view(Arc::new(shared), places.workspace_dirs)
     }
 
-    /// The view of an included workspace with these `plugin-dirs`. It shares what is loaded.
-    pub fn for_dirs(&self, workspace_dirs: Vec<PathBuf>) -> Loader {
-        Loader::view(Arc::clone(&self.shared), workspace_dirs)
+    /// The view of a workspace. It shares what is loaded.
+    pub fn for_workspace(&self, root: &Root) -> Loader {
+        Loader::view(Arc::clone(&self.shared), root.plugin_dirs.clone()).fetching_for(root)
+    }
+
+    /// This view, with a workspace's repositories and lock file.
+    pub fn fetching_for(self, root: &Root) -> Loader {
+        Loader {
+            fetcher: Some(Fetcher::new(&self.shared, root)),
+            ..self
+        }
     }
 
     fn view(shared: Arc<CommonToViews>, workspace_dirs: Vec<PathBuf>) -> Loader {
@@ -163,6 +205,7 @@ impl Loader {
         Loader {
             places: own.chain(shared.places.iter().cloned()).collect(),
             shared,
+            fetcher: None,
             answered: RwLock::default(),
         }
     }
@@ -171,8 +214,7 @@ impl Loader {
     pub fn load(&self, request: &PluginRequest) -> Result<Arc<Plugin>> {
         let known = self.answered.read().get(&request.id).and_then(|answers| {
             let mut answers = answers.iter();
-            let same = answers
-                .find(|(old, _)| old.source == request.source && old.checksum == request.checksum);
+            let same = answers.find(|(old, _)| old.is_like(request));
             same.map(|(_, outcome)| outcome.clone())
         });
         let outcome = known.unwrap_or_else(|| {
@@ -186,82 +228,46 @@ impl Loader {
         outcome.map_err(|error| error.at(request.span.as_ref()))
     }
 
-    /// Loads a plugin that `applier` applies: the one in its own library, or else any version.
-    pub fn load_for(&self, applier: &Plugin, id: &str) -> Result<Arc<Plugin>> {
+    /// Loads a plugin that `applier` applies: the one in its own library, or else one that fits.
+    pub fn load_for(&self, applier: &Plugin, id: &str, wanted: &VersionReq) -> Result<Arc<Plugin>> {
         if let Some(library) = applier.library() {
             let mut registry = self.shared.registry.lock();
             if let Some(offer) = registry.offer_in(library, id) {
                 return registry.open(library, &offer, &VersionReq::STAR, None);
             }
         }
-        self.load(&PluginRequest::any(id))
+        self.load(&PluginRequest::new(id, wanted))
     }
 
     fn find_and_load(&self, request: &PluginRequest) -> Result<Arc<Plugin>> {
-        let id: PluginId = request.id.parse()?;
-        let pin = request.checksum.as_deref();
-        pin.map_or(Ok(()), check_pin)?;
-        let wanted = match &request.source {
-            PluginSource::Version(wanted) => wanted,
-            PluginSource::Path(path, wanted) => return self.load_path(&id, path, wanted, pin),
-        };
-        let (search, ledger) = (self.search(), &*self.shared.ledger);
-        (self.places.iter()).for_each(|place| place.record(ledger));
-        let offer = search.choose(&id, wanted)?;
-        search.warn_of_broken_files(ledger, &self.shared.events);
-        (offer.library.iter()).for_each(|library| ledger.observe(library));
+        request.checksum.as_deref().map_or(Ok(()), check_pin)?;
+        let Located { offer, checksum } = self.locate(request)?;
+        let pin = request.checksum.as_deref().or(checksum.as_deref());
         let mut registry = self.shared.registry.lock();
         match (&offer.library, pin) {
-            (Some(library), _) => registry.open(library, offer, wanted, pin),
+            (Some(library), _) => registry.open(library, &offer, &request.version, pin),
             (None, None) => registry.link(&offer.descriptor),
             (None, Some(_)) => Err(Error::new(format!(
-                "plugin `{id}` is pinned, but only the bundled one was found"
+                "plugin `{}` is pinned, but only the bundled one was found",
+                request.id
             ))
             .help("install the pinned library, or remove `checksum`")),
         }
     }
 
-    fn load_path(
-        &self,
-        id: &PluginId,
-        path: &Path,
-        wanted: &VersionReq,
-        pin: Option<&str>,
-    ) -> Result<Arc<Plugin>> {
-        let (library, offers) = if !path.is_dir() && self.is_library(path) {
-            (path.to_owned(), self.offers_of(path)?)
-        } else {
-            let library = self.shared.crates.lock().library(path)?;
-            let built_from =
-                |error: Error| error.note(format!("it was built from {}", path.display()));
-            let offers = self.offers_of(&library).map_err(built_from)?;
-            (library, offers)
-        };
-        let Some(offer) = offers.iter().find(|offer| offer.descriptor.id == *id) else {
-            let ids = offers.iter().map(|offer| offer.descriptor.id.as_str());
-            let message = format!("{} has no plugin `{id}`", path.display());
-            return Err(Error::new(message).suggest(id.as_str(), ids));
-        };
-        if !offer.descriptor.satisfies(wanted) {
-            return Err(search::mismatch(
-                id,
-                wanted,
-                [(&offer.descriptor, path.display())],
-            ));
+    /// Brings the crates among these up to date, with one run of cargo for each cargo workspace and
+    /// profile. A failure is reported when its crate is loaded.
+    pub fn prepare_crates(&self, sources: &[&PluginSource]) {
+        for wanted in [CargoProfile::Dev, CargoProfile::Release] {
+            let dirs = sources.iter().filter_map(|source| match source {
+                PluginSource::Path(dir, profile) if *profile == wanted => Some(dir.as_path()),
+                _ => None,
+            });
+            self.shared
+                .crates
+                .lock()
+                .prepare(&Vec::from_iter(dirs), wanted);
         }
-        let mut registry = self.shared.registry.lock();
-        registry.open(&library, offer, wanted, pin)
-    }
-
-    fn is_library(&self, path: &Path) -> bool {
-        self.shared.ledger.observe(path);
-        path.is_file()
-    }
-
-    /// Brings these crates up to date, with one run of cargo for each cargo workspace among them.
-    /// A failure is reported when its crate is loaded.
-    pub fn prepare_crates(&self, dirs: &[PathBuf]) {
-        self.shared.crates.lock().prepare(dirs);
     }
 
     /// Every plugin loaded so far, through any view, in the order of loading.

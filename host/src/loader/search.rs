@@ -13,7 +13,7 @@ use semver::VersionReq;
 use super::descriptor::{Descriptor, PluginId};
 use super::place::{Offer, PlaceContents, PlaceOrigin, SIDECARS};
 use super::store::Store;
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::events::Events;
 use crate::inputs::Ledger;
 use crate::suggest;
@@ -97,12 +97,22 @@ impl<'a> Search<'a> {
     }
 
     pub(super) fn choose(&self, id: &PluginId, wanted: &VersionReq) -> Result<&'a Offer> {
-        for contents in self.contents() {
-            if let Some(offer) = best(&contents.offers, id, wanted, self.store)? {
-                return Ok(offer);
+        let found = self.find(id, wanted)?.map(|(_, offer)| offer);
+        found.ok_or_else(|| self.explain_absence(id, wanted))
+    }
+
+    pub(super) fn find(
+        &self,
+        id: &PluginId,
+        wanted: &VersionReq,
+    ) -> Result<Option<(PlaceOrigin, &'a Offer)>> {
+        for place in self.places {
+            let offers = &place.contents(self.store).offers;
+            if let Some(offer) = best(offers, id, wanted, self.store)? {
+                return Ok(Some((place.origin, offer)));
             }
         }
-        Err(self.explain_absence(id, wanted))
+        Ok(None)
     }
 
     /// Warns once of each broken file met so far: it may be the plugin that was meant to win.
@@ -118,7 +128,7 @@ impl<'a> Search<'a> {
         }
     }
 
-    fn explain_absence(&self, id: &PluginId, wanted: &VersionReq) -> Error {
+    pub(super) fn explain_absence(&self, id: &PluginId, wanted: &VersionReq) -> Error {
         let offers = || self.contents().flat_map(|contents| &contents.offers);
         let mut others = offers()
             .filter(|offer| offer.descriptor.id == *id)
@@ -132,10 +142,12 @@ impl<'a> Search<'a> {
         } else {
             let ids = offers().map(|offer| offer.descriptor.id.as_str());
             let near = suggest::near(id.as_str(), ids);
-            let error = Error::new(format!("unknown plugin `{id}`"));
+            let error =
+                Error::new(format!("unknown plugin `{id}`")).of_kind(ErrorKind::NoSuchPlugin);
             match near.is_empty() {
                 true => error.help(
-                    "copy its library into one of these folders, or run `tenon plugin install`",
+                    "name its repository in `plugin-repositories` under `[workspace]`, copy its \
+                     library into one of these folders, or run `tenon plugin install`",
                 ),
                 false => error.suggest(id.as_str(), near),
             }

@@ -21,6 +21,7 @@ use tenon_plugin_protocol::{OsText, decode, encode};
 
 use super::descriptor::Descriptor;
 use super::inspect;
+use super::process::is_interrupted;
 use crate::error::{Error, Result};
 
 /// A BLAKE3 hash of a file's content.
@@ -30,7 +31,7 @@ pub(super) type Hash = [u8; 32];
 pub(super) const UNFINISHED: &str = ".tenon-unfinished-";
 
 /// The number rises when a finding changes its shape, as with a new key of descriptors.
-const FINDINGS: &str = "facts-2";
+const FINDINGS: &str = "facts-3";
 const COPIES: &str = "copies";
 const HASH: &str = "blake3";
 
@@ -212,6 +213,22 @@ pub fn copy_atomically(from: &Path, to: &Path) -> io::Result<()> {
     io::copy(&mut File::open(from)?, copy.as_file_mut())?;
     copy.as_file().sync_data()?;
     copy.persist(to).map(drop).map_err(|error| error.error)
+}
+
+/// Waits for a lock that processes share, and holds it until the result is dropped.
+pub(super) fn hold_lock(path: &Path, on_wait: impl FnOnce()) -> Result<File> {
+    let file = fs::create_dir_all(path.parent().unwrap_or(path)).and_then(|()| File::create(path));
+    let file = file.map_err(|cause| Error::io("create", path, cause))?;
+    let mut on_wait = Some(on_wait);
+    // Any other error comes from a file system without locks.
+    while let Err(fs::TryLockError::WouldBlock) = file.try_lock() {
+        if is_interrupted() {
+            return Err(Error::new("it was interrupted"));
+        }
+        on_wait.take().into_iter().for_each(|tell| tell());
+        std::thread::sleep(Duration::from_millis(50));
+    }
+    Ok(file)
 }
 
 /// A new file in `dir` that the search for plugins passes over until it is renamed.

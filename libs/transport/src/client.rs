@@ -155,6 +155,21 @@ impl<'a> Client<'a> {
         }
     }
 
+    /// A file's SHA-256, if the repository has the file. It is downloaded only where no checksum
+    /// is beside it.
+    pub fn sha256(&self, repository: &Repository, path: &str) -> Result<Option<String>> {
+        let find = |text: &[u8], _: &str| Ok(Algorithm::Sha256.find_in(text));
+        let beside = format!("{path}.sha256");
+        match self.read(repository, &beside, Freshness::Current, find) {
+            Ok(Some(Some(checksum))) => return Ok(Some(checksum)),
+            // Some servers refuse what they lack.
+            Ok(_) | Err(Error::At { .. }) => {}
+            Err(other) => return Err(other),
+        }
+        let file = self.fetch(repository, path, Freshness::Current)?;
+        file.map(|it| Algorithm::Sha256.of_file(&it)).transpose()
+    }
+
     /// Takes a file out of the download cache, so that the repository is asked for it again.
     pub fn forget(&self, repository: &Repository, path: &str) -> Result<()> {
         Entry::new(&self.options.cache, repository, path).forget()

@@ -22,6 +22,34 @@ pub const UTF8_LOCALE: (&str, &str) = (
 const COMPILER: &str = "bin/javac";
 const RELEASE: &str = "release";
 
+/// The folders that hold one folder for each JDK.
+const SYSTEM_FOLDERS: &[&str] = if cfg!(windows) {
+    &[
+        r"C:\Program Files\Java",
+        r"C:\Program Files\Eclipse Adoptium",
+        r"C:\Program Files\Zulu",
+        r"C:\Program Files\Amazon Corretto",
+    ]
+} else if cfg!(target_os = "macos") {
+    &["/Library/Java/JavaVirtualMachines"]
+} else {
+    &["/usr/lib/jvm", "/usr/lib64/jvm", "/usr/java", "/opt/java"]
+};
+/// The same below the user's home: SDKMAN!, Gradle, IntelliJ (also on macOS), asdf and mise.
+const USER_FOLDERS: [&str; 6] = [
+    ".sdkman/candidates/java",
+    ".gradle/jdks",
+    ".jdks",
+    "Library/Java/JavaVirtualMachines",
+    ".asdf/installs/java",
+    ".local/share/mise/installs/java",
+];
+/// The variables that move such a folder, each with the path from its value.
+pub(crate) const MOVED_FOLDERS: [(&str, &str); 2] = [
+    ("SDKMAN_DIR", "candidates/java"),
+    ("GRADLE_USER_HOME", "jdks"),
+];
+
 /// An installed JDK: a folder with `bin/javac` and a `release` file.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Jdk {
@@ -99,6 +127,8 @@ pub fn feature_of(version: &str) -> Option<u32> {
 pub struct Search {
     /// Every file and folder that was looked at, whether or not it exists.
     pub paths: Vec<PathBuf>,
+    /// Folders of JDKs to look in before the usual ones.
+    pub more_folders: Vec<PathBuf>,
 }
 
 impl Search {
@@ -152,23 +182,33 @@ impl Search {
         Vec::from_iter(home.and_then(|home| self.at(home).ok()))
     }
 
-    /// The JDKs where package managers and IDEs put them, newest first.
+    /// The JDKs where package managers, build tools and IDEs put them, newest first.
     fn installed(&mut self) -> Vec<Jdk> {
-        let mut parents = ["/usr/lib/jvm", "/Library/Java/JavaVirtualMachines"]
-            .map(PathBuf::from)
-            .to_vec();
+        let mut parents = self.more_folders.clone();
+        parents.extend(SYSTEM_FOLDERS.iter().map(PathBuf::from));
         if let Some(home) = env::home_dir() {
-            parents.extend([home.join(".sdkman/candidates/java"), home.join(".jdks")]);
+            parents.extend(USER_FOLDERS.map(|folder| home.join(folder)));
         }
-        let mut found: Vec<Jdk> = parents
-            .iter()
-            .flat_map(|parent| fs::read_dir(parent).into_iter().flatten().flatten())
-            .flat_map(|entry| [entry.path(), entry.path().join("Contents/Home")])
-            .filter_map(|home| self.at(&home).ok())
-            .collect();
+        let entries = |dir: &Path| fs::read_dir(dir).into_iter().flatten().flatten();
+        let mut found = Vec::new();
+        for entry in parents.iter().flat_map(|parent| entries(parent)) {
+            let dir = entry.path();
+            let mut jdk = self.within(&dir);
+            if jdk.is_none() {
+                // Gradle may keep the top folder of the archive that it unpacked.
+                jdk = entries(&dir).find_map(|inner| self.within(&inner.path()));
+                self.paths.push(dir);
+            }
+            found.extend(jdk);
+        }
         self.paths.extend(parents);
         found.sort_by(|a, b| b.feature.cmp(&a.feature).then_with(|| a.home.cmp(&b.home)));
         found
+    }
+
+    /// The JDK in this folder, or in the bundle that it is on macOS.
+    pub fn within(&mut self, dir: &Path) -> Option<Jdk> {
+        (self.at(dir).ok()).or_else(|| self.at(&dir.join("Contents/Home")).ok())
     }
 }
 

@@ -11,7 +11,7 @@ use crate::JDK;
 use crate::call::JavaCall;
 use crate::finished::Finished;
 use crate::flags::DEFAULT_HEAP_MIB;
-use crate::jdk::{Jdk, Search};
+use crate::jdk::{Jdk, MOVED_FOLDERS, Search};
 use crate::launch::Launch;
 
 /// The fields of a task that runs Java tools. Take them with `#[flatten]`.
@@ -76,8 +76,9 @@ impl Jvm {
     /// The JVM that a setting chooses. It is looked for only if a task needs it.
     pub fn choosing(project: &Project, choice: &Provider<JdkChoice>) -> Result<Self> {
         let (setting, found) = (choice.clone(), FoundJdks::of_this_build());
+        let owner = project.clone();
         let jdk = choice.to_list().map(move |mut choice| {
-            let jdk = found.release_file(choice.pop());
+            let jdk = found.release_file(&owner, choice.pop());
             jdk.map_err(|error| setting.error(error.to_string()))
         });
         Ok(Jvm {
@@ -169,16 +170,24 @@ impl FoundJdks {
         found
     }
 
-    fn release_file(&self, choice: Option<JdkChoice>) -> Result<PathBuf> {
+    fn release_file(&self, project: &Project, choice: Option<JdkChoice>) -> Result<PathBuf> {
         let mut found = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(file) = found.get(&choice) {
             return Ok(file.clone());
         }
         let java_home = Provider::env("JAVA_HOME").get_optional()?;
         let (java_home, mut search) = (java_home.as_ref().map(Path::new), Search::default());
+        for (variable, below) in MOVED_FOLDERS {
+            let dir = Provider::env(variable).get_optional()?.map(PathBuf::from);
+            let dir = dir.filter(|dir| dir.is_absolute());
+            search.more_folders.extend(dir.map(|dir| dir.join(below)));
+        }
         let jdk = match &choice {
             None => search.find(java_home, None),
-            Some(JdkChoice::Version(feature)) => search.find(java_home, Some(*feature)),
+            Some(JdkChoice::Version(feature)) => (search.find(java_home, Some(*feature))).or_else(|absence| match downloaded(project, *feature)? {
+                Some(home) => search.at(&home),
+                None => bail!("{absence}\nWith the property `java.jdk.download=true`, Tenon downloads the one that `jdk` under [java] names."),
+            }),
             Some(JdkChoice::Home(home)) => search.at(home),
         };
         observe(search.paths)?;
@@ -186,4 +195,14 @@ impl FoundJdks {
         found.insert(choice, jdk.release_file());
         Ok(jdk.release_file())
     }
+}
+
+/// The `maven` plugin downloads the project's JDK, so that no other plugin has to link an HTTP client.
+fn downloaded(project: &Project, feature: u32) -> Result<Option<PathBuf>> {
+    let own = project.setting("java.jdk").allow_absent().get_optional()?;
+    if own != Some(JdkChoice::Version(feature)) {
+        return Ok(None);
+    }
+    let setting = project.setting("repositories.downloaded-jdk");
+    setting.allow_absent().get_optional()
 }

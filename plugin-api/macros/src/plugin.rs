@@ -6,18 +6,24 @@ use std::fmt::Write;
 use proc_macro2::{Literal, Span, TokenStream};
 use quote::{format_ident, quote};
 use syn::ext::IdentExt;
-use syn::parse::Parser;
-use syn::{Error, ItemFn, LitStr, Result};
+use syn::parse::{ParseStream, Parser};
+use syn::{Error, ItemFn, LitStr, Result, Token, parenthesized};
 
 use crate::fields;
 
 pub fn expand(arguments: TokenStream, function: &ItemFn) -> Result<TokenStream> {
     let (mut id, mut version, mut api, mut converts) = (None, None, None, None);
     let (mut block, mut recognizes) = (None, None);
-    let mut is_pure = false;
+    let (mut is_pure, mut requires) = (false, Vec::new());
     let parser = syn::meta::parser(|meta| {
         if meta.path.is_ident("pure") {
             is_pure = true;
+            return Ok(());
+        }
+        if meta.path.is_ident("requires") {
+            let list;
+            parenthesized!(list in meta.input);
+            requires.extend(list.parse_terminated(requirement, Token![,])?);
             return Ok(());
         }
         let target = match meta.path.get_ident().map(ToString::to_string).as_deref() {
@@ -29,7 +35,7 @@ pub fn expand(arguments: TokenStream, function: &ItemFn) -> Result<TokenStream> 
             Some("block") => &mut block,
             _ => {
                 return Err(meta.error(
-                    "expected `id`, `version`, `api`, `converts`, `recognizes`, `block` or `pure`",
+                    "expected `id`, `version`, `api`, `converts`, `recognizes`, `block`, `requires` or `pure`",
                 ));
             }
         };
@@ -69,6 +75,7 @@ pub fn expand(arguments: TokenStream, function: &ItemFn) -> Result<TokenStream> 
             "recognizes",
             recognizes.map(|text| text.value()).unwrap_or_default(),
         ),
+        ("requires", requires.join("; ")),
         ("block", block.map(|text| text.value()).unwrap_or_default()),
     ] {
         if !value.is_empty() {
@@ -98,6 +105,21 @@ pub fn expand(arguments: TokenStream, function: &ItemFn) -> Result<TokenStream> 
             api::LinkedPlugin { descriptor: #descriptor, header: &HEADER }
         };
     })
+}
+
+/// Reads `"ID" = "VERSIONS"`, and gives it as a descriptor has it.
+fn requirement(input: ParseStream<'_>) -> Result<String> {
+    let id: LitStr = input.parse()?;
+    entry_symbol(&id)?;
+    input.parse::<Token![=]>()?;
+    let versions: LitStr = input.parse()?;
+    let text = versions.value();
+    let is_allowed = |c: char| c.is_ascii_alphanumeric() || " *^~<>=.,+-".contains(c);
+    if text.trim().is_empty() || !text.chars().all(is_allowed) {
+        let message = "expected a version requirement, such as \"1.2\" or \"*\"";
+        return Err(Error::new_spanned(versions, message));
+    }
+    Ok(format!("{} {text}", id.value()))
 }
 
 /// A symbol that no other ID maps to.

@@ -16,6 +16,7 @@ mod handover;
 mod init;
 mod java;
 mod java_exec;
+mod jdks;
 mod locking;
 mod notation;
 mod projects;

@@ -19,6 +19,9 @@ struct Repositories {
     /// `google`, `maven-local` and `default`. Unless it is set, it is the root project's list, or
     /// `default`: Maven Central, plus Google's repository for Android.
     urls: Property<Vec<Listed>>,
+    /// Tenon fills this in, for plugins: the folder of the JDK that `jdk` under `[java]` names, where
+    /// it has been downloaded or the property `java.jdk.download` allows that.
+    downloaded_jdk: Property<PathBuf>,
 }
 
 #[derive(Data)]
@@ -132,7 +135,11 @@ pub fn is_android(project: &Project) -> Result<bool> {
 
 /// Adds the block. Nothing in it is read until a task needs the result.
 pub fn configure(project: &Project, max_age: &Property<String>) -> Result<Provider<Access>> {
-    let Repositories { urls } = project.extension("repositories")?;
+    let Repositories {
+        urls,
+        downloaded_jdk,
+    } = project.extension("repositories")?;
+    downloaded_jdk.convention(crate::jdks::downloaded(project))?;
     let mut unset = Provider::of(vec![Listed::Address(DEFAULT.to_owned())]);
     if project.dir() != project.root_dir() {
         let root = project.root()?;

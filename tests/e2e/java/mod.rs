@@ -7,6 +7,7 @@ mod compiler_settings;
 mod diagnostics;
 mod fixtures;
 mod jars;
+mod jdks;
 mod model;
 mod osgi;
 mod package;

@@ -7,10 +7,10 @@ mod graph;
 mod maven_rules;
 pub mod peers;
 mod publish;
-mod remote;
+pub mod remote;
 mod resolve;
 #[path = "../../../libs/maven-resolver/tests/resolver/server.rs"]
-mod server;
+pub mod server;
 mod updates;
 
 use std::path::PathBuf;

@@ -5,5 +5,7 @@ mod bundled;
 mod commands;
 mod crates;
 mod faults;
+mod fetching;
+mod from_source;
 mod search;
 mod support;

@@ -12,6 +12,7 @@
 #![allow(dead_code, reason = "only parts of the included files are called")]
 
 mod android;
+mod fetching;
 mod jvm;
 mod maven;
 mod plugins;
@@ -30,13 +31,14 @@ use tenon_host::{config, driver, error, events, loader, report, secrets, source,
 pub type Target = fn(&[u8]) -> Option<()>;
 
 /// Each target, with the name of its folder of seeds.
-pub const TARGETS: [(&str, Target); 25] = [
+pub const TARGETS: [(&str, Target); 28] = [
     ("android-manifest", android::manifest),
     ("cache-entry", stored::cache_entry),
     ("catalog", maven::catalog),
     ("checkpoint", stored::checkpoint),
     ("class", jvm::class),
     ("descriptor", plugins::descriptor),
+    ("disco-reply", fetching::disco_reply),
     ("git-stamp", android::git_stamp),
     ("history", stored::history),
     ("jar-manifest", jvm::manifest),
@@ -44,6 +46,7 @@ pub const TARGETS: [(&str, Target); 25] = [
     ("lock", maven::lock),
     ("module-metadata", maven::module_metadata),
     ("notations", maven::notations),
+    ("plugin-lock", fetching::plugin_lock),
     ("pom", maven::pom),
     ("project", project::project),
     ("properties", text::properties),
@@ -56,6 +59,7 @@ pub const TARGETS: [(&str, Target); 25] = [
     ("test-events", jvm::test_events),
     ("version-list", maven::version_list),
     ("worker-reply", plugins::worker_reply),
+    ("wrapper", fetching::wrapper_settings),
 ];
 
 /// A folder that lasts for one input.

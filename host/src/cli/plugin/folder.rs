@@ -2,6 +2,8 @@
 
 use std::path::{self, Path, PathBuf};
 
+use tempfile::TempDir;
+
 use crate::cli::invocation::Session;
 use crate::config::normalize;
 use crate::error::{Error, Result};
@@ -33,6 +35,11 @@ impl Folder {
         let places = self.loader.list();
         places.first().map_or(&[], |(_, contents)| &contents.offers)
     }
+}
+
+/// A folder that is deleted when the result is dropped.
+pub(super) fn scratch() -> Result<TempDir> {
+    tempfile::tempdir().map_err(|cause| Error::io("make a folder in", &std::env::temp_dir(), cause))
 }
 
 pub(super) fn absolute(path: &Path) -> Result<PathBuf> {

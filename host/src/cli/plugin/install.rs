@@ -5,14 +5,13 @@
 
 use std::collections::BTreeSet;
 use std::env::consts::DLL_SUFFIX;
-use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
 
-use super::folder::{Folder, absolute};
+use super::folder::{Folder, absolute, scratch};
 use crate::cli::invocation::Session;
+use crate::config::CargoProfile;
 use crate::error::{Error, Result};
-use crate::loader::{Offer, build_crate, copy_atomically};
+use crate::loader::{Cargo, Manner, Offer, check_out, copy_atomically};
 use crate::report::words;
 
 #[derive(Debug, clap::Args)]
@@ -33,26 +32,26 @@ pub(in crate::cli) struct Args {
 pub(super) fn run(session: &Session, args: &Args) -> Result<()> {
     let folder = Folder::new(session, args.into.as_deref())?;
     let offline = session.settings(None)?.offline;
-    let build = |dir: &Path| {
-        session.console.log("Building the plugin with cargo");
-        build_crate(dir, offline)
+    let (source, scratch) = (&args.source, scratch()?);
+    let build = |dir: &Path, cargo: Cargo| {
+        let library = scratch.path().join(format!("built{DLL_SUFFIX}"));
+        let how = Manner {
+            profile: CargoProfile::OF_HOST,
+            strip: false,
+        };
+        cargo.build_library(dir, how, &library).map(|_| library)
     };
-    let source = &args.source;
-    let checkout;
+    let cargo = Cargo::new(offline, session.events());
     let library = if is_git_url(source) {
-        checkout = tempfile::tempdir()
-            .map_err(|cause| Error::io("make a folder in", &std::env::temp_dir(), cause))?;
-        clone(args, checkout.path(), offline)?;
-        build(
-            &checkout
-                .path()
-                .join(args.subdir.clone().unwrap_or_default()),
-        )?
+        let (checkout, rev) = (scratch.path().join("checkout"), args.rev.as_deref());
+        check_out(source.as_ref(), Path::new("."), rev, &checkout, offline)?;
+        let dir = checkout.join(args.subdir.clone().unwrap_or_default());
+        build(&dir, cargo.in_home(&session.overrides.user_home))?
     } else if args.rev.is_some() || args.subdir.is_some() {
         return Err(Error::new("`--rev` and `--subdir` are for a git URL")
             .help("write a local repository as file:///path"));
     } else if source.is_dir() {
-        build(source)?
+        build(source, cargo)?
     } else if source.is_file() {
         absolute(source)?
     } else {
@@ -125,45 +124,4 @@ fn is_git_url(source: &Path) -> bool {
         .is_some_and(|(before, _)| !before.contains('/'));
     let is_bare_repository = source.join("HEAD").is_file() && source.join("objects").is_dir();
     (has_host && !source.exists()) || is_bare_repository
-}
-
-fn clone(args: &Args, into: &Path, offline: bool) -> Result<()> {
-    let git = |verb: &str, arguments: &[&OsStr]| {
-        let mut command = Command::new("git");
-        if verb != "clone" {
-            command.current_dir(into);
-        }
-        if offline {
-            command.env("GIT_ALLOW_PROTOCOL", "file");
-        }
-        command
-            .args([verb, "--quiet"])
-            .args(arguments)
-            .stdin(Stdio::null());
-        let output = command.output().map_err(|cause| {
-            Error::new(format!("cannot start git: {cause}")).help("install git")
-        })?;
-        let said = String::from_utf8_lossy(&output.stderr);
-        match output.status.success() {
-            true => Ok(()),
-            false => Err(Error::new("cannot fetch the plugin's repository")
-                .note(format!("git says: {}", said.trim_end()))),
-        }
-    };
-    git(
-        "clone",
-        &["--".as_ref(), args.source.as_ref(), into.as_ref()],
-    )?;
-    if let Some(rev) = &args.rev {
-        if rev.starts_with('-') {
-            return Err(Error::new(format!(
-                "`{rev}` is not a branch, tag or commit"
-            )));
-        }
-        git("checkout", &[rev.as_ref(), "--".as_ref()])?;
-    }
-    git(
-        "submodule",
-        &["update", "--init", "--recursive"].map(OsStr::new),
-    )
 }

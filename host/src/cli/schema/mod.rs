@@ -120,8 +120,14 @@ fn add_variant_levels(root: &mut Json, schemas: &[ProjectSchema]) {
         .map_or(&[][..], |schema| &schema.level_fields);
     let mut level = types::block("", own);
     Keys::of_blocks(schemas.iter().flat_map(|schema| &schema.variant_blocks)).put_into(&mut level);
+    let enabled =
+        root["properties"]["variants"]["additionalProperties"]["properties"]["enabled"].clone();
     let variants = &mut root["properties"]["variants"]["properties"];
     variants["defaults"]["properties"] = level["properties"].take();
+    // A plugin's block may have this name.
+    if variants["defaults"]["properties"]["enabled"].is_null() {
+        variants["defaults"]["properties"]["enabled"] = enabled;
+    }
     let shared = links(
         &variants["defaults"],
         "#/properties/variants/properties/defaults",

@@ -2,37 +2,49 @@
 
 use std::env::{self, consts::DLL_SUFFIX};
 use std::fs;
-use std::io::{self, IsTerminal};
+use std::io;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Output, Stdio};
+use std::process::Command;
 
 use serde::Deserialize;
 
+use crate::config::CargoProfile;
 use crate::error::{Error, Result};
-use crate::interrupt::Interrupt;
-use tenon_os::process::{self as os, Outlet, Supervisor};
+use crate::events::{Event, Events};
+use crate::loader::process::output_of;
 
-/// Plugin crates are compiled as the host was.
-pub(super) const PROFILE: &str = if cfg!(debug_assertions) {
-    "dev"
-} else {
-    "release"
-};
+/// The first words of the lines in which cargo says what it is doing.
+const PROGRESS: [&str; 4] = ["Blocking", "Compiling", "Downloading", "Updating"];
+
+/// How to build a crate.
+#[derive(Clone, Copy)]
+pub struct Manner {
+    /// Cargo's profile.
+    pub profile: CargoProfile,
+    /// Whether to drop the symbols that loading does not need.
+    pub strip: bool,
+}
 
 /// A cargo workspace, as `cargo metadata` describes it.
 #[derive(Deserialize)]
 pub(super) struct CargoWorkspace {
     pub(super) workspace_root: PathBuf,
     pub(super) target_directory: PathBuf,
-    packages: Vec<Package>,
+    pub(super) packages: Vec<Package>,
 }
 
 #[derive(Deserialize)]
 pub(super) struct Package {
-    id: String,
+    pub(super) id: String,
     pub(super) name: String,
-    manifest_path: PathBuf,
+    pub(super) manifest_path: PathBuf,
     targets: Vec<CargoTarget>,
+    pub(super) dependencies: Vec<Dependency>,
+}
+
+#[derive(Deserialize)]
+pub(super) struct Dependency {
+    pub(super) path: Option<PathBuf>,
 }
 
 #[derive(Deserialize)]
@@ -42,11 +54,13 @@ struct CargoTarget {
 
 /// Cargo's message about one compiled crate.
 #[derive(Deserialize)]
-struct Artifact {
-    package_id: String,
+pub(super) struct Artifact {
+    pub(super) package_id: String,
     manifest_path: PathBuf,
     target: CargoTarget,
-    filenames: Vec<PathBuf>,
+    pub(super) filenames: Vec<PathBuf>,
+    /// Whether cargo took it from an earlier run.
+    pub(super) fresh: bool,
 }
 
 impl CargoTarget {
@@ -56,10 +70,15 @@ impl CargoTarget {
 }
 
 impl CargoWorkspace {
+    /// The member in this folder.
+    pub(super) fn package_in(&self, dir: &Path) -> Option<&Package> {
+        let mut packages = self.packages.iter();
+        packages.find(|package| package.manifest_path.parent() == Some(dir))
+    }
+
     /// The member in this folder, which must build a library that can be loaded.
     pub(super) fn member(&self, dir: &Path) -> Option<Result<&Package>> {
-        let mut packages = self.packages.iter();
-        let package = packages.find(|package| package.manifest_path.parent() == Some(dir))?;
+        let package = self.package_in(dir)?;
         if package.targets.iter().any(CargoTarget::is_plugin) {
             return Some(Ok(package));
         }
@@ -70,11 +89,15 @@ impl CargoWorkspace {
 }
 
 /// What one run of cargo built.
-pub(super) struct Build(Vec<Artifact>);
+pub(super) struct Build {
+    artifacts: Vec<Artifact>,
+    pub(super) outcome: Result<()>,
+}
 
 impl Build {
     pub(super) fn library(&self, package: &Package) -> Result<&Path> {
-        (self.0.iter())
+        self.outcome.clone()?;
+        (self.artifacts.iter())
             .filter(|artifact| artifact.package_id == package.id && artifact.target.is_plugin())
             .flat_map(|artifact| &artifact.filenames)
             .find(|file| file.to_string_lossy().ends_with(DLL_SUFFIX))
@@ -82,56 +105,110 @@ impl Build {
             .ok_or_else(|| Error::new(format!("cargo built no library for `{}`", package.name)))
     }
 
-    /// The ID and folder of each package that came from a path, and not from a registry or git.
-    pub(super) fn local_packages(&self) -> impl Iterator<Item = (&str, &Path)> {
-        let artifacts = self.0.iter();
+    /// What came from a path, and not from a registry or git, with its package's folder.
+    pub(super) fn local(&self) -> impl Iterator<Item = (&Artifact, &Path)> {
+        let artifacts = self.artifacts.iter();
         artifacts
             .filter(|artifact| artifact.package_id.starts_with("path+"))
-            .filter_map(|artifact| Some((&*artifact.package_id, artifact.manifest_path.parent()?)))
+            .filter_map(|artifact| Some((artifact, artifact.manifest_path.parent()?)))
     }
 }
 
 /// The settings of every run of cargo.
-#[derive(Clone, Copy)]
-pub(super) struct Cargo {
+#[derive(Clone)]
+pub struct Cargo {
     pub(super) offline: bool,
+    pub(super) events: Events,
+    /// The target folder that all of the user's plugin crates share, if it is to be used.
+    pub(super) shared_target: Option<PathBuf>,
 }
 
 impl Cargo {
+    /// A cargo that builds each crate where the crate's own settings say.
+    pub fn new(offline: bool, events: Events) -> Self {
+        Cargo {
+            offline,
+            events,
+            shared_target: None,
+        }
+    }
+
+    /// One that builds in the user home, unless the user has named a target folder.
+    pub fn in_home(self, user_home: &Path) -> Self {
+        let is_free = env::var_os("CARGO_TARGET_DIR").is_none();
+        Cargo {
+            shared_target: is_free.then(|| user_home.join("plugin-builds")),
+            ..self
+        }
+    }
+
+    /// Whether there is a cargo that works.
+    pub(in crate::loader) fn is_installed(&self) -> bool {
+        let output = output_of(program().arg("--version"), &mut |_| false);
+        matches!(output, Ok(Some(output)) if output.status.success())
+    }
+
     /// The workspace of the crate in `dir`.
-    pub(super) fn workspace(self, dir: &Path) -> Result<CargoWorkspace> {
+    pub(super) fn workspace(&self, dir: &Path) -> Result<CargoWorkspace> {
         let mut command = self.command("metadata", dir);
-        let json = run(command.args(["--no-deps", "--format-version=1"]), dir)?;
+        let json = self.succeed(command.args(["--no-deps", "--format-version=1"]), dir)?;
         serde_json::from_slice(&json)
             .map_err(|cause| Error::new(format!("cannot read cargo's metadata: {cause}")))
     }
 
-    /// Builds members of the workspace that `dir` is in.
-    pub(super) fn build(self, dir: &Path, packages: &[&Package]) -> Result<Build> {
-        let mut command = self.command("build", dir);
+    /// The files that belong to the package in `dir`, by cargo's rules. Cargo makes `target`.
+    pub(super) fn files(
+        &self,
+        dir: &Path,
+        package: &Package,
+        target: &Path,
+    ) -> Result<Vec<PathBuf>> {
+        let mut command = self.command("package", dir);
+        command.arg("--target-dir").arg(target);
+        let list = self.succeed(
+            command.args(["--list", "--allow-dirty", "-p", &package.id]),
+            dir,
+        )?;
+        let list = String::from_utf8_lossy(&list);
+        Ok(list.lines().map(PathBuf::from).collect())
+    }
+
+    /// Builds members of the workspace that `dir` is in. A failure to compile is part of the result.
+    pub(super) fn build(&self, dir: &Path, packages: &[&Package], how: Manner) -> Result<Build> {
+        let profile = how.profile.name();
+        let mut command = self.command(if how.strip { "rustc" } else { "build" }, dir);
         command
             .args(["--lib", "--message-format=json-render-diagnostics"])
-            .args(["--profile", PROFILE])
+            .args(["--profile", profile])
             // Otherwise a panic would end the build instead of failing one task.
-            .arg(format!("--config=profile.{PROFILE}.panic='unwind'"))
+            .arg(format!("--config=profile.{profile}.panic='unwind'"))
+            // It takes a third of the time, and makes the library ten times as large.
+            .arg("--config=profile.dev.debug=false")
             .args(packages.iter().flat_map(|package| ["-p", &package.id]));
-        let messages = run(&mut command, dir)?;
+        if how.strip {
+            // As a setting of the profile, it would have every dependency compiled again.
+            command.args(["--", "-Cstrip=symbols"]);
+        }
+        let (messages, outcome) = self.run(&mut command, dir)?;
         let lines = messages.split(|byte| *byte == b'\n');
         let artifacts = lines.filter_map(|line| serde_json::from_slice(line).ok());
-        Ok(Build(artifacts.collect()))
+        Ok(Build {
+            artifacts: artifacts.collect(),
+            outcome,
+        })
     }
 
     /// Makes cargo forget that it has compiled a package.
-    pub(super) fn forget(self, dir: &Path, package_id: &str) -> Result<()> {
+    pub(super) fn forget(&self, dir: &Path, package_id: &str, profile: CargoProfile) -> Result<()> {
         let mut command = self.command("clean", dir);
-        command.args(["--profile", PROFILE, "-p", package_id]);
-        run(&mut command, dir).map(drop)
+        command.args(["--profile", profile.name(), "-p", package_id]);
+        self.succeed(&mut command, dir).map(drop)
     }
 
-    fn command(self, subcommand: &str, dir: &Path) -> Command {
-        let mut command = Command::new(env::var_os("CARGO").unwrap_or_else(|| "cargo".into()));
+    fn command(&self, subcommand: &str, dir: &Path) -> Command {
+        let mut command = program();
         // Cargo and rustup look for their settings from the current folder upwards.
-        command.current_dir(dir).stdin(Stdio::null());
+        command.current_dir(dir);
         // Under `cargo run` these describe the host, and build scripts that watch them would rerun.
         for (name, _) in env::vars_os() {
             let text = name.to_string_lossy();
@@ -139,69 +216,56 @@ impl Cargo {
                 command.env_remove(&name);
             }
         }
-        command.args([subcommand, "--quiet", "--color=never"]);
+        command.envs(
+            self.shared_target
+                .iter()
+                .map(|dir| ("CARGO_TARGET_DIR", dir)),
+        );
+        command.args([subcommand, "--color=never"]);
         command.args(self.offline.then_some("--offline"));
         command
     }
+
+    fn succeed(&self, command: &mut Command, dir: &Path) -> Result<Vec<u8>> {
+        let (stdout, outcome) = self.run(command, dir)?;
+        outcome.map(|()| stdout)
+    }
+
+    /// Gives what cargo printed and whether it succeeded, unless it did not run to its end.
+    fn run(&self, command: &mut Command, dir: &Path) -> Result<(Vec<u8>, Result<()>)> {
+        tracing::debug!(?command, "running cargo");
+        let failed = format!("cannot build the plugin crate in {}", dir.display());
+        let mut show_progress = |line: &str| {
+            let verb = line.split_whitespace().next().unwrap_or_default();
+            let is_progress = line.starts_with(' ') && PROGRESS.contains(&verb);
+            if is_progress {
+                self.events.send(Event::Notice(line));
+            }
+            is_progress
+        };
+        let output =
+            output_of(command, &mut show_progress).map_err(|cause| match cause.kind() {
+                io::ErrorKind::NotFound => Error::new(format!("{failed}: cargo was not found"))
+                    .help(
+                        "install Rust, or put a built library of the plugin into a plugin folder",
+                    ),
+                _ => Error::new(format!("{failed}: cannot run cargo: {cause}")),
+            })?;
+        let output = output.ok_or_else(|| Error::new(format!("{failed}: it was interrupted")))?;
+        let said = String::from_utf8_lossy(&output.stderr);
+        let said = format!("cargo says:\n{}", said.trim_end());
+        if !output.status.success() {
+            return Ok((output.stdout, Err(Error::new(failed).note(said))));
+        }
+        if !output.stderr.is_empty() {
+            tracing::info!("{said}");
+        }
+        Ok((output.stdout, Ok(())))
+    }
 }
 
-/// Whether the user has asked the build to stop, after which cargo is not started again.
-pub(super) fn is_interrupted() -> bool {
-    Interrupt::installed().is_some_and(Interrupt::is_raised)
-}
-
-fn run(command: &mut Command, dir: &Path) -> Result<Vec<u8>> {
-    tracing::debug!(?command, "running cargo");
-    let failed = format!("cannot build the plugin crate in {}", dir.display());
-    let output = output_of(command).map_err(|cause| match cause.kind() {
-        io::ErrorKind::NotFound => Error::new(format!("{failed}: cargo was not found"))
-            .help("install Rust, or put a built library of the plugin into a plugin folder"),
-        _ => Error::new(format!("{failed}: cannot run cargo: {cause}")),
-    })?;
-    let output = output.ok_or_else(|| Error::new(format!("{failed}: it was interrupted")))?;
-    let said = String::from_utf8_lossy(&output.stderr);
-    if !output.status.success() {
-        return Err(Error::new(failed).note(format!("cargo says:\n{}", said.trim_end())));
-    }
-    if !said.is_empty() {
-        tracing::info!("cargo says:\n{}", said.trim_end());
-    }
-    Ok(output.stdout)
-}
-
-/// Runs a command to its end, or gives nothing if an interrupt comes first.
-fn output_of(command: &mut Command) -> io::Result<Option<Output>> {
-    if is_interrupted() {
-        return Ok(None);
-    }
-    // In a group of its own, cargo is stopped with its compilers. At a terminal it stays in ours,
-    // where Ctrl-C reaches them all and git may ask for a password.
-    let is_leader = Interrupt::installed().is_some() && !io::stdin().is_terminal();
-    if is_leader {
-        os::start_own_tree(command);
-    }
-    let piped = command.stdout(Stdio::piped()).stderr(Stdio::piped());
-    let mut child = piped.spawn()?;
-    let (mut stdout, mut stderr) = (Vec::new(), Vec::new());
-    let mut keep_out = |bytes: &[u8]| stdout.extend_from_slice(bytes);
-    let mut keep_err = |bytes: &[u8]| stderr.extend_from_slice(bytes);
-    let mut outlets: Vec<Outlet<'_>> = Vec::new();
-    if let Some([out, err]) = os::take_pipes(&mut child) {
-        outlets.push((out, &mut keep_out));
-        outlets.push((err, &mut keep_err));
-    }
-    let supervisor = Supervisor {
-        child,
-        is_leader,
-        input: &[],
-        outlets,
-    };
-    let status = supervisor.wait(&is_interrupted)?;
-    Ok(status.map(|status| Output {
-        status,
-        stdout,
-        stderr,
-    }))
+fn program() -> Command {
+    Command::new(env::var_os("CARGO").unwrap_or_else(|| "cargo".into()))
 }
 
 /// The local files that a library was compiled from, which cargo lists beside it as a Make rule.

@@ -5,6 +5,8 @@
 
 mod cargo;
 mod record;
+mod shared_target;
+mod sources;
 
 use std::collections::BTreeSet;
 use std::env::consts::DLL_SUFFIX;
@@ -16,11 +18,16 @@ use std::time::SystemTime;
 
 use rustc_hash::FxHashMap;
 
-use self::cargo::{Cargo, CargoWorkspace, PROFILE, Package, is_interrupted};
+pub use self::cargo::{Cargo, Manner};
+pub(super) use self::sources::unpack_sources;
+
+use self::cargo::{CargoWorkspace, Package};
 use self::record::CrateRecord;
+use super::process::is_interrupted;
 use super::store::{copy_atomically, key, read_record, write_record};
+use crate::config::CargoProfile;
 use crate::error::{Error, Result};
-use crate::events::{Event, Events};
+use crate::events::Event;
 use crate::inputs::Ledger;
 use crate::reader::{Reader, as_reader};
 use crate::suggest::quoted;
@@ -32,47 +39,45 @@ const RECORD: &str = ".record-1";
 pub(super) struct Crates {
     dir: PathBuf,
     cargo: Cargo,
-    events: Events,
     /// Whether each crate's library is ready, by the crate's real path.
-    outcomes: FxHashMap<PathBuf, Result<()>>,
+    outcomes: FxHashMap<(PathBuf, CargoProfile), Result<()>>,
     ledger: Arc<Ledger>,
 }
 
 impl Crates {
-    pub(super) fn new(
-        state_dir: &Path,
-        ledger: &Arc<Ledger>,
-        events: Events,
-        offline: bool,
-    ) -> Self {
+    pub(super) fn new(state_dir: &Path, ledger: &Arc<Ledger>, cargo: Cargo) -> Self {
         Crates {
             dir: state_dir.join("plugin-crates"),
-            cargo: Cargo { offline },
-            events,
+            cargo,
             outcomes: FxHashMap::default(),
             ledger: Arc::clone(ledger),
         }
     }
 
     /// The up-to-date library of the crate in `dir`.
-    pub(super) fn library(&mut self, dir: &Path) -> Result<PathBuf> {
-        self.prepare(&[dir.to_owned()]);
+    pub(super) fn library(&mut self, dir: &Path, profile: CargoProfile) -> Result<PathBuf> {
+        self.prepare(&[dir], profile);
         let dir = real_crate_dir(dir)?;
-        self.outcomes.get(&dir).cloned().transpose()?;
-        Ok(self.kept(&dir, DLL_SUFFIX))
+        self.outcomes
+            .get(&(dir.clone(), profile))
+            .cloned()
+            .transpose()?;
+        Ok(self.kept(&dir, profile, DLL_SUFFIX))
     }
 
-    pub(super) fn prepare(&mut self, dirs: &[PathBuf]) {
+    pub(super) fn prepare(&mut self, dirs: &[&Path], profile: CargoProfile) {
         let dirs: BTreeSet<_> = dirs.iter().collect();
         let real = dirs.into_iter().filter_map(|dir| real_crate_dir(dir).ok());
         let mut stale: BTreeSet<PathBuf> = real.collect();
-        stale.retain(|dir| !self.outcomes.contains_key(dir) && !self.reuse(dir));
+        stale.retain(|dir| {
+            !self.outcomes.contains_key(&(dir.clone(), profile)) && !self.reuse(dir, profile)
+        });
 
         while let Some(first) = stale.pop_first() {
             let workspace = match self.cargo.workspace(&first) {
                 Ok(workspace) => workspace,
                 Err(error) => {
-                    self.outcomes.insert(first, Err(error));
+                    self.outcomes.insert((first, profile), Err(error));
                     continue;
                 }
             };
@@ -81,58 +86,79 @@ impl Crates {
             for dir in [first].into_iter().chain(others) {
                 match member(&workspace, &dir) {
                     Ok(package) => members.push((dir, package)),
-                    Err(error) => drop(self.outcomes.insert(dir, Err(error))),
+                    Err(error) => drop(self.outcomes.insert((dir, profile), Err(error))),
                 }
             }
-            self.build(&workspace, &members);
+            match self.cargo.hold_target() {
+                Ok(_held) => self.build(&workspace, &members, profile),
+                Err(error) => {
+                    let failed = |(dir, _)| ((dir, profile), Err(error.clone()));
+                    self.outcomes.extend(members.into_iter().map(failed));
+                }
+            }
         }
     }
 
     /// Takes the library of an earlier build, if its sources are still the same.
-    fn reuse(&mut self, dir: &Path) -> bool {
+    fn reuse(&mut self, dir: &Path, profile: CargoProfile) -> bool {
         // A crate that has never compiled has no record, and still has to be watched.
         self.watch(["Cargo.toml", "src"].map(|name| dir.join(name)));
-        let Some(record) = self.record(dir) else {
+        let Some(record) = self.record(dir, profile) else {
             return false;
         };
         self.watch(record.files());
-        let is_current = record.is_current() && self.kept(dir, DLL_SUFFIX).is_file();
+        let is_current = record.is_current() && self.kept(dir, profile, DLL_SUFFIX).is_file();
         if is_current {
-            self.outcomes.insert(dir.to_owned(), Ok(()));
+            self.outcomes.insert((dir.to_owned(), profile), Ok(()));
         }
         is_current
     }
 
-    fn build(&mut self, workspace: &CargoWorkspace, members: &[(PathBuf, &Package)]) {
+    fn build(
+        &mut self,
+        workspace: &CargoWorkspace,
+        members: &[(PathBuf, &Package)],
+        profile: CargoProfile,
+    ) {
         let Some((first, _)) = members.first() else {
             return;
         };
         let packages: Vec<_> = members.iter().map(|(_, package)| *package).collect();
         let names = quoted(packages.iter().map(|package| &package.name));
         let notice = format!("Building plugin {names} with cargo");
-        self.events.send(Event::Notice(&notice));
+        self.cargo.events.send(Event::Notice(&notice));
 
-        for record in members.iter().filter_map(|(dir, _)| self.record(dir)) {
+        for record in members
+            .iter()
+            .filter_map(|(dir, _)| self.record(dir, profile))
+        {
             for package in record.backdated_packages() {
                 // It fails for a package that is no longer part of the build, which is as good.
-                let _ = self.cargo.forget(first, package);
+                let _ = self.cargo.forget(first, package, profile);
             }
         }
         let started = SystemTime::now();
-        let build = self.cargo.build(first, &packages);
-        if build.is_err() && members.len() > 1 && !is_interrupted() {
+        let how = Manner {
+            profile,
+            strip: false,
+        };
+        let build = self.cargo.build_checked(workspace, first, &packages, how);
+        let is_built = build.as_ref().is_ok_and(|build| build.outcome.is_ok());
+        if !is_built && members.len() > 1 && !is_interrupted() {
             // Find out whose failure it is: the others may be all that this build needs.
-            return members.chunks(1).for_each(|one| self.build(workspace, one));
+            return members
+                .chunks(1)
+                .for_each(|one| self.build(workspace, one, profile));
         }
         for (dir, package) in members {
             let outcome = build.as_ref().map_err(Error::clone).and_then(|build| {
                 let library = build.library(package)?;
                 let record = CrateRecord::new(dir, library, workspace, build, started)?;
                 self.watch(record.files());
-                self.keep(dir, library, &record)
+                self.keep(dir, profile, library, &record)
                     .map_err(|cause| Error::io("keep a plugin library in", &self.dir, cause))
             });
-            self.outcomes.insert(dir.clone(), outcome);
+            self.outcomes.insert((dir.clone(), profile), outcome);
         }
     }
 
@@ -147,30 +173,46 @@ impl Crates {
         }
     }
 
-    fn keep(&self, dir: &Path, library: &Path, record: &CrateRecord) -> io::Result<()> {
+    fn keep(
+        &self,
+        dir: &Path,
+        profile: CargoProfile,
+        library: &Path,
+        record: &CrateRecord,
+    ) -> io::Result<()> {
         // Should the process die here, no record may describe a library that it was not made for.
-        let record_path = self.kept(dir, RECORD);
+        let record_path = self.kept(dir, profile, RECORD);
         let _ = fs::remove_file(&record_path);
-        copy_atomically(library, &self.kept(dir, DLL_SUFFIX))?;
+        copy_atomically(library, &self.kept(dir, profile, DLL_SUFFIX))?;
         write_record(&record_path, record)
     }
 
-    fn record(&self, dir: &Path) -> Option<CrateRecord> {
-        read_record(&self.kept(dir, RECORD))
+    fn record(&self, dir: &Path, profile: CargoProfile) -> Option<CrateRecord> {
+        read_record(&self.kept(dir, profile, RECORD))
     }
 
-    fn kept(&self, dir: &Path, suffix: &str) -> PathBuf {
-        self.dir.join(format!("{}-{PROFILE}{suffix}", key(dir)))
+    fn kept(&self, dir: &Path, profile: CargoProfile, suffix: &str) -> PathBuf {
+        self.dir
+            .join(format!("{}-{}{suffix}", key(dir), profile.name()))
     }
 }
 
-/// Builds the crate in `dir`, and returns its library in cargo's target folder.
-pub fn build_crate(dir: &Path, offline: bool) -> Result<PathBuf> {
-    let (cargo, dir) = (Cargo { offline }, real_crate_dir(dir)?);
-    let workspace = cargo.workspace(&dir)?;
-    let package = member(&workspace, &dir)?;
-    let build = cargo.build(&dir, &[package])?;
-    build.library(package).map(Path::to_owned)
+impl Cargo {
+    /// Builds the crate in `dir` and copies its library to `to`. Gives the files that the compiler read.
+    pub fn build_library(&self, dir: &Path, how: Manner, to: &Path) -> Result<Vec<PathBuf>> {
+        let dir = real_crate_dir(dir)?;
+        let workspace = self.workspace(&dir)?;
+        let package = member(&workspace, &dir)?;
+        let notice = format!("Building plugin `{}` with cargo", package.name);
+        self.events.send(Event::Notice(&notice));
+        let _held = self.hold_target()?;
+        let build = self.build_checked(&workspace, &dir, &[package], how)?;
+        let library = build.library(package)?;
+        copy_atomically(library, to).map_err(|cause| Error::io("write", to, cause))?;
+        let sources = cargo::sources(library)?.into_iter();
+        let sources = sources.map(|path| workspace.workspace_root.join(path));
+        Ok((sources.filter(|path| !path.starts_with(&workspace.target_directory))).collect())
+    }
 }
 
 fn member<'a>(workspace: &'a CargoWorkspace, dir: &Path) -> Result<&'a Package> {

@@ -26,7 +26,7 @@ const SETTINGS: [&str; 4] = [
 ];
 
 #[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-enum Content {
+pub(super) enum Content {
     Absent,
     Hashed(#[serde(with = "serde_bytes")] Hash),
     /// It could not be read, or changed while cargo ran. It counts as changed.
@@ -74,11 +74,11 @@ impl CrateRecord {
         let mut paths: BTreeSet<PathBuf> = sources.map(|path| root.join(path)).collect();
         paths.retain(|path| !path.starts_with(&workspace.target_directory));
         let mut packages = BTreeMap::new();
-        for (id, package) in build.local_packages() {
+        for (artifact, package) in build.local() {
             // A manifest inherits from its workspace's, which may be any of those above it.
             paths.extend(package.ancestors().map(|dir| dir.join("Cargo.toml")));
             paths.insert(package.join("build.rs"));
-            packages.insert(id.to_owned(), package.to_owned());
+            packages.insert(artifact.package_id.clone(), package.to_owned());
         }
         paths.extend(
             dir.ancestors()
@@ -159,7 +159,7 @@ fn stamp(path: &Path) -> Option<[u64; 4]> {
     Some(Stamp::if_settled(&metadata)?.numbers())
 }
 
-fn content(path: &Path) -> Content {
+pub(super) fn content(path: &Path) -> Content {
     let of_file = |path: &Path| hash_of(&File::open(path).ok()?, path).ok();
     // A build script may name a whole folder.
     let of_folder = || {

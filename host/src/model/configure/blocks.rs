@@ -45,7 +45,12 @@ impl Model {
             self.check_edited_block(&plugin, &slot);
         }
         for layer in layers {
-            for entry in layer.table.iter() {
+            for mut entry in layer.table.iter() {
+                let spread;
+                if entry.key == "dependencies" {
+                    spread = self.projects.file(project)?.properties.spread_in(entry);
+                    entry = &spread;
+                }
                 if !self.projects[project].with(|state| state.bind_block(entry, layer.shared))? {
                     return Err(self.unknown_block(project, entry, layer));
                 }

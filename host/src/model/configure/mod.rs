@@ -1,5 +1,6 @@
 //! Configures projects, variants and tasks, each once and only when it is needed.
 
+mod apply;
 mod bare;
 mod blocks;
 mod lookup;

@@ -1,18 +1,16 @@
 //! Takes a project through its phases, once.
 
 use std::cell::Cell;
-use std::path::PathBuf;
 
 use rayon::prelude::*;
-use tenon_plugin_protocol::{Argument, Call, Hook, Owner};
+use tenon_plugin_protocol::{Argument, Hook, Owner};
 
-use crate::config::{Layer, PluginEntry, ProjectId};
+use crate::config::{Layer, PluginSource, ProjectId};
 use crate::error::{Error, Result};
-use crate::loader::{Loader, PluginRequest, PluginSource};
 use crate::model::Model;
 use crate::model::evaluate::apart_from_reads;
 use crate::model::plugins::{CallContext, MayChange};
-use crate::model::state::{ActivePlugin, Closure, ProjectPhase, to_ref};
+use crate::model::state::{Closure, ProjectPhase, to_ref};
 use crate::reader::{Reader, as_reader};
 
 /// The plugin that every project has.
@@ -141,20 +139,21 @@ impl Model {
             .iter()
             .filter(|&&project| !self.is_configured(project));
         let crates = pending.flat_map(|&project| self.crates_of(project));
-        let crates: Vec<_> = crates.cloned().collect();
+        let crates: Vec<_> = crates.collect();
         if crates.len() > 1 {
             self.loader().prepare_crates(&crates);
         }
     }
 
     /// The paths in a project's `[plugins]`. A fault in its file is reported when it is configured.
-    fn crates_of(&self, project: ProjectId) -> impl Iterator<Item = &PathBuf> {
+    fn crates_of(&self, project: ProjectId) -> impl Iterator<Item = &PluginSource> {
         let entries = self
             .projects
             .file(project)
             .into_iter()
             .flat_map(|file| &file.plugins);
-        entries.filter_map(|entry| entry.path.as_ref())
+        (entries.map(|entry| &entry.source))
+            .filter(|source| matches!(source, PluginSource::Path(..)))
     }
 
     fn run_phases(&self, id: ProjectId) -> Result<()> {
@@ -245,58 +244,6 @@ impl Model {
         Ok(layers)
     }
 
-    /// The loader of the project's workspace.
-    pub(in crate::model) fn loader_of(&self, project: ProjectId) -> &Loader {
-        self.plugins
-            .loader(self.workspace.members[project].workspace)
-    }
-
-    /// Applies a plugin unless the project has it. `by` is the plugin that asks, if one does.
-    pub(in crate::model) fn apply_plugin(
-        &self,
-        project: ProjectId,
-        id: &str,
-        by: Option<&ActivePlugin>,
-    ) -> Result<()> {
-        if self.projects[project].with(|state| state.plugins.has(id)) {
-            return Ok(());
-        }
-        let entry = self.projects[project].with(|state| {
-            let state = state.until(ProjectPhase::Apply, "apply a plugin");
-            state.map(|state| state.plugins.entry(id).cloned())
-        })?;
-        let loader = self.loader_of(project);
-        let span = entry.as_ref().map(|entry| entry.span.clone());
-        let loaded = match (entry, by) {
-            (Some(entry), _) => loader.load(&request(entry))?,
-            (None, Some(by)) => loader.load_for(&by.loaded, id)?,
-            (None, None) => loader.load(&PluginRequest::any(id))?,
-        };
-        let plugin = self.plugins.activate(loaded, self.ledger());
-        self.projects[project].with(|state| state.plugins.begin(&plugin));
-        let activity = format!("`apply` in project `{}`", self.projects.path(project));
-        let call = Call::Apply {
-            project: to_ref(project),
-        };
-        let may_change = MayChange::Project(project);
-        self.call(&plugin, &call, CallContext::new(may_change, &activity))
-            .map_err(|error| error.at(&span))?;
-        // A `with_plugin` callback that is added from here on is called at once, so this list is complete.
-        let waiting = self.projects[project].with(|state| {
-            state.plugins.finish(&plugin);
-            (state.plugins).callbacks(&Hook::PluginApplied { id: id.to_owned() })
-        });
-        waiting.iter().try_for_each(|closure| {
-            self.call_hook(
-                closure,
-                project,
-                may_change,
-                "`with_plugin`",
-                Argument::None,
-            )
-        })
-    }
-
     /// Calls the hooks that `owner`'s plugins added, also those added meanwhile, for `project`.
     fn call_hooks(
         &self,
@@ -340,26 +287,6 @@ pub(super) fn exclusively<T>(project: ProjectId, configure: impl FnOnce() -> T) 
     let result = as_reader(Reader::Project(project), || apart_from_reads(configure));
     CONFIGURING.set(outer);
     result
-}
-
-fn request(
-    PluginEntry {
-        id,
-        version,
-        path,
-        checksum,
-        span,
-    }: PluginEntry,
-) -> PluginRequest {
-    PluginRequest {
-        id,
-        source: match path {
-            Some(path) => PluginSource::Path(path, version),
-            None => PluginSource::Version(version),
-        },
-        checksum,
-        span: Some(span),
-    }
 }
 
 pub(in crate::model) fn hook_name(hook: &Hook) -> &'static str {

@@ -2,14 +2,15 @@
 
 use std::sync::Arc;
 
-use tenon_plugin_protocol::{Argument, Hook, Owner, Selector, Slot, Value, VariantInfo};
+use tenon_plugin_protocol::{Argument, Hook, Owner, Selector, Slot, Type, Value, VariantInfo};
 
 use super::project::exclusively;
 use crate::config::{Layer, ProjectId, Table};
 use crate::error::{Error, Result};
 use crate::model::plugins::{CallContext, MayChange};
 use crate::model::state::{
-    Closure, ProjectPhase, TaskBlocks, VariantFilter, VariantId, VariantProgress, is_qualified,
+    Closure, ProjectPhase, Site, TaskBlocks, VariantFilter, VariantId, VariantProgress, coerce,
+    is_qualified,
 };
 use crate::model::{Evaluated, Evaluation, Mode, Model, Task};
 
@@ -17,7 +18,30 @@ use crate::model::{Evaluated, Evaluation, Mode, Model, Task};
 type VariantCallback = (VariantFilter, Closure);
 
 impl Model {
+    /// Applies the `enabled` keys of `[variants]`.
+    fn switch_variants(&self, project: ProjectId) -> Result<()> {
+        let switches = self.projects[project].with(|state| state.variants.levels.switches.clone());
+        if switches.is_empty() {
+            return Ok(());
+        }
+        let dirs = self.dirs(project);
+        let mut values = Vec::new();
+        for switch in switches {
+            let found =
+                Evaluation::new(self, Mode::Asked).lazy(&switch.value, Site::project(project))?;
+            let value = coerce(
+                found.into_value().unwrap_or(Value::Bool(true)),
+                &Type::Bool,
+                &dirs.dir,
+            );
+            values.push(value.map_err(|error| error.at(&switch.span))? == Value::Bool(true));
+        }
+        self.projects[project]
+            .with(|state| (state.variants).switch(&values, &|span| state.dirs.is_own_file(span)))
+    }
+
     pub(super) fn before_variants(&self, project: ProjectId) -> Result<()> {
+        self.switch_variants(project)?;
         let callbacks = self.variant_callbacks(project, |hook| match hook {
             Hook::BeforeVariants(selector) => Some(selector),
             _ => None,
@@ -34,6 +58,24 @@ impl Model {
     pub(super) fn declare_tasks(&self, id: ProjectId, layers: &[Layer]) -> Result<()> {
         let project = &self.projects[id];
         let layers: Vec<_> = layers.iter().map(|one| Arc::clone(&one.table)).collect();
+        project.with(|state| state.read_patterns(&layers))?;
+        self.declare_named_tasks(id, layers)?;
+        project.with(|state| state.apply_patterns())?;
+        // A pattern that has had no effect so far may be for some variants' tasks only.
+        if project.with(|state| state.has_unused_pattern()) {
+            for variant in self.projects.variants_where(id, |_| true) {
+                self.configure_variant(variant)?;
+                if !project.with(|state| state.has_unused_pattern()) {
+                    return Ok(());
+                }
+            }
+            project.with(|state| state.report_unused_patterns())?;
+        }
+        Ok(())
+    }
+
+    fn declare_named_tasks(&self, id: ProjectId, layers: Vec<Arc<Table>>) -> Result<()> {
+        let project = &self.projects[id];
         if project.with(|state| state.variants.is_plain()) {
             return self.configure_variant_with(VariantId::main(id), Some(&layers));
         }
@@ -107,7 +149,11 @@ impl Model {
             })?;
             self.call_for_tasks_of_types(id)?;
             self.check_mentioned_tasks(id.project, known_tasks)?;
-            project.with(|state| state.wire_artifacts(id))
+            project.with(|state| {
+                state
+                    .apply_patterns()
+                    .and_then(|()| state.wire_artifacts(id))
+            })
         });
         // While the project is being configured, this is done when that ends.
         let outcome = match project.phase() {

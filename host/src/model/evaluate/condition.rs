@@ -4,9 +4,7 @@ use tenon_plugin_protocol::{Type, Value};
 
 use super::{Evaluated, Evaluation};
 use crate::error::Result;
-use crate::model::state::{Condition, Site, as_text, coerce};
-
-const FALSE_WORDS: [&str; 5] = ["", "false", "no", "off", "0"];
+use crate::model::state::{Condition, Lazy, Site, as_text, coerce};
 
 impl Condition {
     /// Nothing if the answer has to wait for a task.
@@ -15,7 +13,8 @@ impl Condition {
         evaluation: &mut Evaluation<'_>,
         site: Site<'_>,
     ) -> Result<Option<bool>> {
-        let mut text = |lazy| match evaluation.lazy(lazy, site)? {
+        let dir = &evaluation.model.dirs(site.project).dir;
+        let mut text = |lazy: &Lazy| match evaluation.lazy(lazy, site)? {
             Evaluated::Value(Value::List(items)) if items.len() != 1 => {
                 Ok(Some((!items.is_empty()).to_string()))
             }
@@ -23,19 +22,7 @@ impl Condition {
             Evaluated::Missing => Ok(Some(String::new())),
             Evaluated::Later => Ok(None),
         };
-        Ok(match self {
-            Condition::Holds(value) => {
-                text(value)?.map(|text| !FALSE_WORDS.contains(&&*text.trim().to_lowercase()))
-            }
-            Condition::Equal(left, right) => text(left)?
-                .zip(text(right)?)
-                .map(|(left, right)| left == right),
-            Condition::Exists(path) => {
-                let path = text(path)?;
-                let dir = &evaluation.model.dirs(site.project).dir;
-                path.map(|path| matches!(coerce(path.into(), &Type::Path, dir), Ok(Value::Path(path)) if path.exists()))
-            }
-            Condition::Not(inner) => inner.test(evaluation, site)?.map(|holds| !holds),
-        })
+        let exists = |path: String| matches!(coerce(path.into(), &Type::Path, dir), Ok(Value::Path(path)) if path.exists());
+        self.0.test(&mut text, &exists)
     }
 }

@@ -69,6 +69,15 @@ impl Evaluation<'_> {
                 }
             }
             Target::Env(name) => Ok(self.env(name)),
+            Target::Version { catalog, alias } => {
+                match (model.workspace).catalog_version(site.project, catalog, alias)? {
+                    Ok(version) => Ok(Evaluated::Value(version.into())),
+                    Err(absence) => Ok(self.or_absent(None, || match absence.advice() {
+                        Some(advice) => format!("{}; {advice}", absence.message()),
+                        None => absence.message().to_owned(),
+                    })),
+                }
+            }
             Target::Project(key) => {
                 let (file, dirs) = (model.projects.file(site.project)?, model.dirs(site.project));
                 Ok(Evaluated::from(match key {

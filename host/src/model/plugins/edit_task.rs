@@ -161,7 +161,7 @@ fn make_edit(state: &mut TaskState, plugin: &Arc<ActivePlugin>, edit: TaskEdit) 
             };
             state.edges.push(Edge::new(kind, target));
         }
-        TaskEdit::OnlyIf(expr) => state.extras().conditions.push(Condition::Holds(lazy(expr))),
+        TaskEdit::OnlyIf(expr) => state.extras().conditions.push(Condition::holds(lazy(expr))),
         TaskEdit::Input(expr) => state.extras().inputs.push(lazy(expr)),
         TaskEdit::AddField(field) => state.add_field(*field),
         TaskEdit::DoFirst(callback, expr) => {

@@ -26,10 +26,8 @@ impl ActivePlugins {
     /// `loader` is that of the main workspace.
     pub fn new(workspace: &Workspace, loader: Loader) -> Self {
         let included = workspace.roots[1..].iter();
-        let mut loaders: Vec<_> = included
-            .map(|root| loader.for_dirs(root.plugin_dirs.clone()))
-            .collect();
-        loaders.insert(0, loader);
+        let mut loaders: Vec<_> = included.map(|root| loader.for_workspace(root)).collect();
+        loaders.insert(0, loader.fetching_for(&workspace.roots[0]));
         ActivePlugins {
             loaders,
             active: RwLock::default(),

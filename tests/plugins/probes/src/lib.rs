@@ -47,6 +47,13 @@ fn host(project: &Project) -> Result<()> {
     project.apply_plugin("test.greeter")
 }
 
+/// Needs a plugin of its own library, and a later greeter than that has.
+#[plugin(id = "test.needy", requires("test.chatty" = "*", "test.greeter" = ">=2.1, <3"))]
+fn needy(project: &Project) -> Result<()> {
+    ensure!(project.has_plugin("test.chatty")? && project.has_plugin("test.greeter")?);
+    say(project, "need", "all are here".to_owned())
+}
+
 /// Needs an API that does not exist yet.
 #[plugin(id = "test.future", api = "^1.99")]
 fn future(_: &Project) -> Result<()> {

@@ -9,6 +9,7 @@ use rustc_hash::FxBuildHasher;
 use tenon_plugin_protocol::{Assignment, EdgeKind, Field, Role, Type, Value};
 
 use super::condition::Condition;
+use super::patterns::is_pattern;
 use super::settings::{Author, Edge, EdgeTarget, TaskState};
 use super::table::invalid_name;
 use super::{Task, TaskType};
@@ -59,7 +60,7 @@ impl<'a> TaskBlocks<'a> {
     pub fn all_in(layers: &'a [Arc<Table>]) -> Vec<Self> {
         let mut blocks = IndexMap::<_, Vec<_>, FxBuildHasher>::default();
         let tables = layers.iter().filter_map(|layer| layer.table("tasks").ok()?);
-        for entry in tables.flatten() {
+        for entry in tables.flatten().filter(|entry| !is_pattern(&entry.key)) {
             blocks.entry(&*entry.key).or_default().push(entry);
         }
         let each = blocks.into_iter();
@@ -137,6 +138,7 @@ impl ProjectState {
                 state.set_type(asked);
             }
         });
+        self.apply_patterns_to(&task)?;
         for entry in &blocks.entries {
             for key in entry.node.as_table()? {
                 match STEPS.iter().find(|(known, _)| *known == key.key) {
@@ -246,7 +248,19 @@ impl ProjectState {
     }
 }
 
-fn bind_key(task: &Task, state: &mut TaskState, entry: &Entry, dir: &Path) -> Result<()> {
+/// Whether [`bind_key`] knows this key for the task.
+pub(super) fn takes_key(state: &TaskState, key: &str) -> bool {
+    COMMON_KEYS.contains(&key)
+        || EDGES.iter().any(|(edge, _)| *edge == key)
+        || state.fields().iter().any(|field| field.name == key)
+}
+
+pub(super) fn bind_key(
+    task: &Task,
+    state: &mut TaskState,
+    entry: &Entry,
+    dir: &Path,
+) -> Result<()> {
     let (key, node) = (&*entry.key, &entry.node);
     if let Some((_, kind)) = EDGES.iter().find(|(known, _)| *known == key) {
         for item in node.items() {
@@ -316,7 +330,7 @@ fn bind_key(task: &Task, state: &mut TaskState, entry: &Entry, dir: &Path) -> Re
     Ok(())
 }
 
-fn unknown_task_key(task: &Task, state: &TaskState, entry: &Entry) -> Error {
+pub(super) fn unknown_task_key(task: &Task, state: &TaskState, entry: &Entry) -> Error {
     let fields = state.fields().iter().map(|field| field.name.as_str());
     let implying = ["command", VERBATIM_FIELD]
         .into_iter()

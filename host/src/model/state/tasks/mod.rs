@@ -2,6 +2,7 @@
 
 mod block;
 mod condition;
+mod patterns;
 mod settings;
 mod table;
 

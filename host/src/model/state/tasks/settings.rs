@@ -58,6 +58,8 @@ pub(in crate::model) struct InBlock {
     pub description: bool,
     pub enabled: bool,
     pub timeout: bool,
+    /// Whether the task has been held against the blocks whose names are patterns.
+    pub patterns: bool,
     pub cache: bool,
 }
 

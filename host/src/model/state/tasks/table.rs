@@ -5,6 +5,7 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
+use super::patterns::TaskPattern;
 use super::{Task, TaskType};
 use crate::config::{ProjectId, Table};
 use crate::error::{Error, Result};
@@ -24,6 +25,8 @@ pub(in crate::model) struct TaskTable {
     pub reserved: FxHashSet<String>,
     /// The layers of the project file, if they declare tasks for each variant.
     pub templates: Vec<Arc<Table>>,
+    /// The blocks whose names are patterns, lowest layer first.
+    pub patterns: Vec<TaskPattern>,
 }
 
 impl TaskTable {
@@ -36,6 +39,7 @@ impl TaskTable {
             qualified: FxHashMap::default(),
             reserved: FxHashSet::default(),
             templates: Vec::new(),
+            patterns: Vec::new(),
         }
     }
 

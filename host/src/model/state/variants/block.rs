@@ -5,11 +5,14 @@ use std::path::Path;
 use tenon_plugin_protocol::Level;
 
 use super::levels::{Levels, level_fields};
+use super::switches::{self, Subject, Switch};
 use crate::config::{Node, Table};
 use crate::error::{Error, Result};
 use crate::model::state::blocks::Block;
 use crate::model::state::names::NameTable;
 use crate::model::state::property::{bind_block, unknown_key};
+
+const KEYS: [&str; 4] = ["dimensions", "defaults", "build-types", "flavors"];
 
 impl Levels {
     /// Reads a `[variants]` block.
@@ -21,7 +24,18 @@ impl Levels {
         warnings: &mut Vec<Error>,
     ) -> Result<()> {
         let table = node.as_table()?;
-        table.reject_unknown(&["dimensions", "defaults", "build-types", "flavors"])?;
+        for entry in table.iter().filter(|entry| !KEYS.contains(&&*entry.key)) {
+            let own = entry.node.as_table().ok();
+            let Some((own, enabled)) = own.and_then(|own| Some((own, own.get(switches::KEY)?)))
+            else {
+                return Err(Error::new(format!("unknown key `{}`", entry.key))
+                    .at(&entry.key_span)
+                    .suggest(&entry.key, KEYS));
+            };
+            own.reject_unknown(&[switches::KEY])?;
+            let subject = Subject::Named(entry.key.clone());
+            self.switches.push(Switch::new(subject, enabled, dir)?);
+        }
         self.enable();
         for dimension in table.items("dimensions") {
             self.add_dimension(dimension.as_str()?, Some(&dimension.span))?;
@@ -82,9 +96,15 @@ impl Levels {
                     entry.node.as_table()?,
                     dir,
                 )?;
+            } else if entry.key == switches::KEY {
+                let subject = Subject::Level(level.clone());
+                self.switches.push(Switch::new(subject, &entry.node, dir)?);
             } else {
                 let own = fields.iter().map(|field| field.name.as_str());
-                let known = own.chain(blocks.names()).chain(parent_key);
+                let known = own
+                    .chain(blocks.names())
+                    .chain(parent_key)
+                    .chain([switches::KEY]);
                 return Err(unknown_key(entry, "a variant level", known));
             }
         }

@@ -4,6 +4,7 @@ use std::sync::{Arc, LazyLock};
 
 use tenon_plugin_protocol::{Assignment, Field, Level, LevelInfo, Type, TypeSpec, Value};
 
+use super::switches::Switch;
 use crate::error::{Error, Result};
 use crate::model::state::property::{Assigned, Lazy, PropertyStore, Rank};
 use crate::source::Span;
@@ -18,6 +19,8 @@ pub(in crate::model) struct Levels {
     pub build_types: Vec<Named>,
     /// Each one's `parent` is its dimension.
     pub flavors: Vec<Named>,
+    /// The `enabled` keys, lowest layer first.
+    pub switches: Vec<Switch>,
     /// Plugins may set a level's values before the project file adds that level.
     stores: Vec<(Level, PropertyStore)>,
 }

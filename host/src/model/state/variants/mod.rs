@@ -4,6 +4,7 @@ mod block;
 mod compute;
 mod filter;
 mod levels;
+mod switches;
 
 use tenon_plugin_protocol::{Level, VariantInfo};
 
