@@ -1,20 +1,14 @@
 #!/usr/bin/env bash
-# Packages the published crates, builds each from its package, and tries the binary that results.
+# Packages the published crates, builds them from their packages, and tries the binary that results.
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 
 built=$(realpath -m "${CARGO_TARGET_DIR:-target}")/debug
 scratch=$(mktemp -d)
 # Packaged and ordinary builds give the bundled plugins' files the same names, so they cannot share a
-# target folder. A new one also keeps cargo from using the packages that an earlier run unpacked.
+# target folder.
 export CARGO_TARGET_DIR=$scratch/target CARGO_PROFILE_DEV_DEBUG=false
-clean_up() {
-    # Cargo unpacks the packages under its home, in a folder that it names after the target folder.
-    grep -hos "${CARGO_HOME:-$HOME/.cargo}/registry/src/-[0-9a-f]\{16\}" "$CARGO_TARGET_DIR"/debug/deps/tenon*.d |
-        sort -u | xargs -r -d '\n' rm -rf || true
-    rm -rf "$scratch"
-}
-trap clean_up EXIT
+trap 'rm -rf "$scratch"' EXIT
 
 # What is already compiled of other people's crates need not be compiled again.
 mkdir -p "$CARGO_TARGET_DIR/debug"
@@ -26,19 +20,26 @@ fi
 echo "-- cargo package"
 mapfile -t unpublished < <(git grep -l '^publish = false' -- '*Cargo.toml' |
     xargs sed -sn '0,/^name = /s/^name = "\(.*\)"/\1/p')
-cargo package --quiet --locked --allow-dirty --workspace "${unpublished[@]/#/--exclude=}"
+# Cargo's own verification compiles most crates twice or more. One workspace of the packages compiles each once.
+cargo package --quiet --locked --allow-dirty --no-verify --workspace "${unpublished[@]/#/--exclude=}"
+packages=$scratch/packages
+mkdir "$packages" "$scratch/.cargo"
+cp Cargo.lock "$packages"
+{
+    printf '[workspace]\nresolver = "3"\nmembers = ["tenon-*"]\n\n'
+    sed -n '/^\[profile/,$p' Cargo.toml
+} >"$packages/Cargo.toml"
 
-# Its new plugins name published crates. The packages stand in for them, for any crate in $scratch.
-mkdir "$scratch/.cargo"
+# The packages stand in for the published crates, for each other and for the new plugins in $scratch.
 echo "[patch.crates-io]" >"$scratch/.cargo/config.toml"
 for package in "$CARGO_TARGET_DIR"/package/*.crate; do
-    dir=${package%.crate}
+    tar -xzf "$package" -C "$packages"
+    dir=$packages/$(basename "${package%.crate}")
     name=$(basename "${dir%-*}")
     test -s "$dir/LICENSE" || { echo "the package of $name has no LICENSE" >&2; exit 1; }
-    case $name in
-    tenon-plugin-* | tenon-testkit) echo "$name.path = '$dir'" >>"$scratch/.cargo/config.toml" ;;
-    esac
+    echo "$name.path = '$dir'" >>"$scratch/.cargo/config.toml"
 done
+(cd "$packages" && cargo build --quiet --offline --workspace)
 
 echo "-- the packaged binary"
 TENON_HOME=$scratch/home "$CARGO_TARGET_DIR/debug/tenon" plugin new org.acme.plain --dir "$scratch/plain" >/dev/null
