@@ -46,7 +46,12 @@ extern "C" fn root_module<P: Apply>() -> RootModuleResult {
 }
 
 extern "C" fn call<P: Apply>(host: HostLink, request: RSlice<'_, u8>) -> RVec<u8> {
-    let answer = Link(host).enter(|| guard(|| answer(&request, P::APPLY)));
+    serve(host, &request, P::APPLY)
+}
+
+/// Not generic, so that the protocol's encoder is compiled here and not again in each plugin.
+fn serve(host: HostLink, request: &[u8], apply: ApplyFn) -> RVec<u8> {
+    let answer = Link(host).enter(|| guard(|| answer(request, apply)));
     // This library has a buffer of its own, and its text belongs to this call.
     let _ = std::io::stdout().flush();
     encode(&answer.unwrap_or_else(Answer::Failed)).into()

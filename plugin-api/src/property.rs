@@ -326,11 +326,15 @@ where
 
 #[doc(hidden)]
 pub fn member<M: Member>(key: &str, doc: &str) -> Field {
+    field(key, doc, M::schema(), M::ROLE)
+}
+
+fn field(key: &str, doc: &str, ty: Type, role: Role) -> Field {
     Field {
         name: key.to_owned(),
         doc: doc.to_owned(),
-        ty: M::schema(),
-        role: M::ROLE,
+        ty,
+        role,
         ..Field::default()
     }
 }

@@ -62,23 +62,12 @@ impl<T> Provider<T> {
     }
 
     pub(crate) fn slot(&self) -> Option<&Slot> {
-        let mut expr = &self.lazy.expr;
-        while let Expr::AllowAbsent(inner) = expr {
-            expr = inner;
-        }
-        match expr {
-            Expr::Slot(slot) => Some(slot),
-            _ => self.lazy.origin.as_deref(),
-        }
+        self.lazy.slot()
     }
 
     /// An error about this value. If a project file set it, the host shows the line.
     pub fn error(&self, message: impl Into<String>) -> Error {
-        Reported(Failure {
-            slot: self.slot().cloned().map(Box::new),
-            ..Failure::new(message)
-        })
-        .into()
+        self.lazy.error(message.into())
     }
 
     /// Stays flat, so that a list may be built up in a loop of any length.
@@ -90,6 +79,56 @@ impl<T> Provider<T> {
         parts.push(more.lazy.expr);
         Provider::new(Expr::Concat(parts))
     }
+}
+
+/// A closure that takes a value. The outer error is for a value that it cannot read as its type.
+type OnValue = Box<dyn Fn(Value) -> Result<Result<Answer>> + Send + Sync>;
+
+/// The work of a [`Provider`] that does not depend on its type, and so is compiled only once.
+impl Lazy {
+    fn slot(&self) -> Option<&Slot> {
+        let mut expr = &self.expr;
+        while let Expr::AllowAbsent(inner) = expr {
+            expr = inner;
+        }
+        match expr {
+            Expr::Slot(slot) => Some(slot),
+            _ => self.origin.as_deref(),
+        }
+    }
+
+    fn value(&self) -> Result<Option<Value>> {
+        match &self.expr {
+            Expr::Missing => Ok(None),
+            Expr::Const(value) => Ok(Some(value.clone())),
+            expr => match request(Request::Evaluate { expr: expr.clone() })? {
+                Reply::Value(value) => Ok(value),
+                other => Err(unexpected(other)),
+            },
+        }
+    }
+
+    fn on_value(&self, closure: OnValue) -> Callback {
+        let source = self.slot().cloned();
+        callback(move |argument| match argument {
+            Argument::Value(value) => {
+                closure(value).map_err(|error| error_at(source.as_ref(), format!("{error:#}")))?
+            }
+            other => Err(unexpected(other)),
+        })
+    }
+
+    fn error(&self, message: String) -> Error {
+        error_at(self.slot(), message)
+    }
+
+    fn absence(&self) -> Error {
+        self.error(format!("{} has no value", self.name()))
+    }
+
+    fn misfit(&self, cause: &Error) -> Error {
+        self.error(format!("{}: {cause:#}", self.name()))
+    }
 
     fn name(&self) -> String {
         self.slot().map_or_else(
@@ -97,6 +136,14 @@ impl<T> Provider<T> {
             |slot| format!("`{}`", slot.path.join(".")),
         )
     }
+}
+
+fn error_at(slot: Option<&Slot>, message: String) -> Error {
+    Reported(Failure {
+        slot: slot.cloned().map(Box::new),
+        ..Failure::new(message)
+    })
+    .into()
 }
 
 impl<T: Data> Provider<T> {
@@ -119,22 +166,13 @@ impl<T: Data> Provider<T> {
 
     /// The value. It is an error if there is none, or if the task that makes it has not run yet.
     pub fn get(&self) -> Result<T> {
-        self.get_optional()?
-            .ok_or_else(|| self.error(format!("{} has no value", self.name())))
+        self.get_optional()?.ok_or_else(|| self.lazy.absence())
     }
 
     /// The value, if there is one.
     pub fn get_optional(&self) -> Result<Option<T>> {
-        let value = match &self.lazy.expr {
-            Expr::Missing => None,
-            Expr::Const(value) => Some(value.clone()),
-            _ => match request(Request::Evaluate { expr: self.expr() })? {
-                Reply::Value(value) => value,
-                other => return Err(unexpected(other)),
-            },
-        };
-        let value = value.map(T::from_value).transpose();
-        value.map_err(|error| self.error(format!("{}: {error:#}", self.name())))
+        let value = self.lazy.value()?.map(T::from_value).transpose();
+        value.map_err(|error| self.lazy.misfit(&error))
     }
 
     /// A provider of what `transform` makes of the value. It is missing if this one is.
@@ -214,18 +252,8 @@ impl<T: Data> Provider<T> {
     }
 
     fn on_value(&self, closure: impl Fn(T) -> Result<Answer> + Send + Sync + 'static) -> Callback {
-        let source = self.slot().cloned().map(Box::new);
-        callback(move |argument| {
-            let Argument::Value(value) = argument else {
-                return Err(unexpected(argument));
-            };
-            closure(T::from_value(value).map_err(|error| {
-                Reported(Failure {
-                    slot: source.clone(),
-                    ..Failure::new(format!("{error:#}"))
-                })
-            })?)
-        })
+        self.lazy
+            .on_value(Box::new(move |value| T::from_value(value).map(&closure)))
     }
 }
 

@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 use std::path::{Component, Path, PathBuf};
 use std::time::Duration;
 
-use bazel_remote_apis::google::protobuf;
 use tenon_cache::{Listing, Node};
 
 use crate::blob::{BlobId, Blobs};
@@ -92,33 +91,28 @@ impl Action {
         }
 
         let properties = platform.clone().into_iter();
-        let properties = properties.map(|(name, value)| api::platform::Property { name, value });
+        let properties = properties.map(|(name, value)| api::Property { name, value });
         let platform = Some(api::Platform {
             properties: properties.collect(),
         });
         let variables = self.environment.clone().into_iter();
-        #[expect(
-            deprecated,
-            reason = "the protocol asks for the platform in both places"
-        )]
+        // The protocol asks for the platform in both places.
         let command = api::Command {
             arguments: self.arguments.clone(),
             environment_variables: variables
-                .map(|(name, value)| api::command::EnvironmentVariable { name, value })
+                .map(|(name, value)| api::Property { name, value })
                 .collect(),
             output_paths,
             working_directory: Spelling::Verbatim.write(place(&self.working_dir)?)?,
             platform: platform.clone(),
-            ..Default::default()
         };
         let action = api::Action {
             command_digest: Some(blobs.add_message(&command)),
             input_root_digest: Some(blobs.add_message(&tree.root.unwrap_or_default())),
-            timeout: self.timeout.map(|timeout| protobuf::Duration {
+            timeout: self.timeout.map(|timeout| api::Time {
                 seconds: timeout.as_secs().try_into().unwrap_or(i64::MAX),
                 nanos: timeout.subsec_nanos().cast_signed(),
             }),
-            do_not_cache: false,
             salt: self.salt.clone(),
             platform,
         };

@@ -10,12 +10,11 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use tenon_cache::{Digest, Listing, Node, Root, path_under};
-use tonic::transport::Channel;
 
-use crate::api::{self, action_cache_client::ActionCacheClient};
+use crate::api;
 use crate::blob::{BlobId, Blobs};
 use crate::connection::{Connection, lock};
-use crate::session::{MAX_REPLY, Role, Session};
+use crate::session::{Role, Session};
 use crate::tree::{self, Spelling};
 use crate::{Caller, Error, Server, Stats};
 
@@ -64,14 +63,13 @@ impl RemoteCache {
         let query = api::GetActionResultRequest {
             instance_name: session.instance(),
             action_digest: Some(add_action(&mut Blobs::default(), key, &names)),
-            ..Default::default()
         };
         let found = session.call(0, async |_| {
-            action_cache(&session)
-                .get_action_result(session.request(query.clone()))
+            session
+                .ask::<api::ActionResult>(api::GET_ACTION_RESULT, query.clone())
                 .await
         });
-        let restored = match found.map(tonic::Response::into_inner) {
+        let restored = match found {
             Ok(result) if result.exit_code != 0 => Err(Error::damaged("it records a failure")),
             Ok(result) => clear()
                 .map_err(Error::from)
@@ -119,7 +117,6 @@ impl RemoteCache {
         // The protocol asks for a result that is never empty.
         let about = api::ExecutedActionMetadata {
             worker: "tenon".into(),
-            ..Default::default()
         };
         let mut result = api::ActionResult {
             execution_metadata: Some(about),
@@ -133,7 +130,6 @@ impl RemoteCache {
             instance_name: session.instance(),
             action_digest: Some(add_action(&mut blobs, key, &names)),
             action_result: Some(result),
-            ..Default::default()
         };
         // The content goes first, so that nobody finds a result without it.
         if lock(&self.damaged).remove(key) {
@@ -142,16 +138,12 @@ impl RemoteCache {
             session.upload_missing(&blobs)?;
         }
         session.call(0, async |_| {
-            action_cache(session)
-                .update_action_result(session.request(update.clone()))
+            session
+                .ask::<api::ActionResult>(api::UPDATE_ACTION_RESULT, update.clone())
                 .await
         })?;
         Ok(())
     }
-}
-
-fn action_cache(session: &Session<'_>) -> ActionCacheClient<Channel> {
-    ActionCacheClient::new(session.channel()).max_decoding_message_size(MAX_REPLY)
 }
 
 /// Padded, so that they are in the sorted order that the protocol demands.
@@ -214,23 +206,20 @@ fn add_output(
         None => {}
         Some((_, Node::File { digest, mode })) => {
             let (is_executable, node_properties) = tree::write_mode(*mode);
-            let (digest, contents) = (Some(digest.to_api()), Vec::new());
+            let digest = Some(digest.to_api());
             let file = api::OutputFile {
                 path,
                 digest,
                 is_executable,
-                contents,
                 node_properties,
             };
             result.output_files.push(file);
         }
         Some((_, Node::Link { target })) => {
             let target = Spelling::Escaped.write(target)?;
-            result.output_symlinks.push(api::OutputSymlink {
-                path,
-                target,
-                node_properties: None,
-            });
+            result
+                .output_symlinks
+                .push(api::OutputSymlink { path, target });
         }
         Some((_, Node::Dir)) => {
             let tree = tree::build(listing, Spelling::Escaped)?;
@@ -239,11 +228,7 @@ fn add_output(
                 blobs.add_message(directory);
             }
             let tree_digest = Some(blobs.add_message(&tree));
-            let directory = api::OutputDirectory {
-                path,
-                tree_digest,
-                ..Default::default()
-            };
+            let directory = api::OutputDirectory { path, tree_digest };
             result.output_directories.push(directory);
         }
     }

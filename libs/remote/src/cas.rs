@@ -6,16 +6,13 @@
 use std::collections::HashSet;
 use std::io::Read;
 
-use bazel_remote_apis::google::bytestream::byte_stream_client::ByteStreamClient;
-use bazel_remote_apis::google::bytestream::{ReadRequest, WriteRequest};
 use tonic::Status;
-use tonic::transport::Channel;
 
 use crate::Error;
-use crate::api::{self, content_addressable_storage_client::ContentAddressableStorageClient};
+use crate::api::{self, ReadRequest, ReadResponse, WriteRequest, WriteResponse};
 use crate::blob::{BlobId, Blobs, Hasher, Source};
 use crate::error::{check, is_transient};
-use crate::session::{MAX_REPLY, Progress, Session};
+use crate::session::{Progress, Session};
 
 const CHUNK: u64 = 256 << 10;
 /// What a digest and its framing take in a batch.
@@ -120,12 +117,11 @@ impl Session<'_> {
         while hasher.size < id.size {
             let offset = hasher.size;
             self.call(0, async |progress| {
-                let request = self.request(ReadRequest {
+                let request = ReadRequest {
                     resource_name: self.resource(&format!("blobs/{id}")),
                     read_offset: offset.cast_signed(),
-                    read_limit: 0,
-                });
-                let mut stream = self.byte_stream().read(request).await?.into_inner();
+                };
+                let mut stream = self.listen::<ReadResponse>(api::READ, request).await?;
                 // A server that sends too much is cut off here, and fails the check below.
                 while hasher.size < id.size {
                     match stream.message().await {
@@ -153,35 +149,27 @@ impl Session<'_> {
         let query = api::FindMissingBlobsRequest {
             instance_name: self.instance(),
             blob_digests: ids.iter().map(|id| id.to_api()).collect(),
-            ..Default::default()
         };
-        let reply = self.call(ids.len() as u64 * PER_BLOB, async |_| {
-            self.storage()
-                .find_missing_blobs(self.request(query.clone()))
-                .await
-        })?;
-        let missing = reply.into_inner().missing_blob_digests;
+        let reply: api::FindMissingBlobsResponse = self
+            .call(ids.len() as u64 * PER_BLOB, async |_| {
+                self.ask(api::FIND_MISSING_BLOBS, query.clone()).await
+            })?;
+        let missing = reply.missing_blob_digests;
         missing
             .iter()
             .map(|digest| BlobId::from_reply(Some(digest)))
             .collect()
     }
 
-    fn read_batch(
-        &self,
-        ids: &[&BlobId],
-    ) -> Result<Vec<api::batch_read_blobs_response::Response>, Error> {
+    fn read_batch(&self, ids: &[&BlobId]) -> Result<Vec<api::ReadBlob>, Error> {
         let query = api::BatchReadBlobsRequest {
             instance_name: self.instance(),
             digests: ids.iter().map(|id| id.to_api()).collect(),
-            ..Default::default()
         };
         self.call(total_size(ids), async |_| {
-            let reply = self
-                .storage()
-                .batch_read_blobs(self.request(query.clone()))
-                .await?;
-            let mut replies = reply.into_inner().responses;
+            let reply: api::BatchReadBlobsResponse =
+                self.ask(api::BATCH_READ_BLOBS, query.clone()).await?;
+            let mut replies = reply.responses;
             replies
                 .iter_mut()
                 .try_for_each(|reply| check(reply.status.take()))?;
@@ -192,24 +180,18 @@ impl Session<'_> {
     fn write_batch(&self, blobs: &Blobs, ids: &[&BlobId]) -> Result<(), Error> {
         let mut batch = api::BatchUpdateBlobsRequest {
             instance_name: self.instance(),
-            ..Default::default()
+            requests: Vec::new(),
         };
         for id in ids {
-            batch
-                .requests
-                .push(api::batch_update_blobs_request::Request {
-                    digest: Some(id.to_api()),
-                    data: blobs.0[*id].read()?,
-                    ..Default::default()
-                });
+            batch.requests.push(api::BlobToWrite {
+                digest: Some(id.to_api()),
+                data: blobs.0[*id].read()?,
+            });
         }
         self.call(total_size(ids), async |_| {
-            let reply = self
-                .storage()
-                .batch_update_blobs(self.request(batch.clone()))
-                .await?;
+            let reply: api::BatchUpdateBlobsResponse =
+                self.ask(api::BATCH_UPDATE_BLOBS, batch.clone()).await?;
             reply
-                .into_inner()
                 .responses
                 .into_iter()
                 .try_for_each(|reply| check(reply.status))
@@ -226,12 +208,11 @@ impl Session<'_> {
                 Ok(content) => pieces(name, content, id.size, progress.clone()),
                 Err(error) => return Ok(Err(error)),
             };
-            let reply = self
-                .byte_stream()
-                .write(self.request(tokio_stream::iter(pieces)))
+            let reply: WriteResponse = self
+                .send_all(api::WRITE, tokio_stream::iter(pieces))
                 .await?;
             // A server that got the blob from someone else meanwhile also reports the full size.
-            if reply.into_inner().committed_size != id.size.cast_signed() {
+            if reply.committed_size != id.size.cast_signed() {
                 return Err(Status::data_loss("it kept only part of an upload"));
             }
             Ok(Ok(()))
@@ -261,14 +242,6 @@ impl Session<'_> {
             "" => name.to_owned(),
             instance => format!("{instance}/{name}"),
         }
-    }
-
-    fn storage(&self) -> ContentAddressableStorageClient<Channel> {
-        ContentAddressableStorageClient::new(self.channel())
-    }
-
-    fn byte_stream(&self) -> ByteStreamClient<Channel> {
-        ByteStreamClient::new(self.channel()).max_decoding_message_size(MAX_REPLY)
     }
 }
 

@@ -87,7 +87,7 @@ pub(crate) fn is_transient(status: &Status) -> bool {
 }
 
 /// Turns a status that came inside a reply into the kind that a call gives.
-pub(crate) fn check(status: Option<bazel_remote_apis::google::rpc::Status>) -> Result<(), Status> {
+pub(crate) fn check(status: Option<crate::api::Status>) -> Result<(), Status> {
     match status {
         Some(status) if status.code != 0 => Err(Status::new(status.code.into(), status.message)),
         _ => Ok(()),

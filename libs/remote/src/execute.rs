@@ -7,20 +7,18 @@ use std::collections::BTreeMap;
 use std::io::{Seek, Write};
 use std::time::Duration;
 
-use bazel_remote_apis::google::longrunning::operations_client::OperationsClient;
-use bazel_remote_apis::google::longrunning::{CancelOperationRequest, Operation, operation};
 use prost::Message;
 use tempfile::SpooledTempFile;
 use tokio::time::{sleep, timeout};
 use tonic::{Code, Status};
 
 use crate::action::Encoded;
-use crate::api::{self, execution_client::ExecutionClient};
+use crate::api::{self, Operation, OperationName};
 use crate::blob::BlobId;
 use crate::connection::Connection;
 use crate::error::{check, describe, is_transient};
 use crate::outputs::spool_failed;
-use crate::session::{BACKOFF, MAX_REPLY, Role, Session};
+use crate::session::{BACKOFF, Role, Session};
 use crate::tree::Spelling;
 use crate::{Action, Caller, Error, Server, Stats};
 
@@ -131,7 +129,6 @@ impl Session<'_> {
             skip_cache_lookup,
             inline_stdout: true,
             inline_stderr: true,
-            ..Default::default()
         };
         let mut name = None;
         let watched = async {
@@ -142,8 +139,7 @@ impl Session<'_> {
         };
         let outcome = self.drive(watched, || ());
         if let (Err(Error::Cancelled), Some(name)) = (&outcome, name) {
-            let mut operations = OperationsClient::new(self.channel());
-            let cancel = operations.cancel_operation(self.request(CancelOperationRequest { name }));
+            let cancel = self.ask::<()>(api::CANCEL_OPERATION, OperationName { name });
             // Farms need not support this; many take the closed stream as the signal.
             let _ = self
                 .link
@@ -159,11 +155,10 @@ impl Session<'_> {
         request: api::ExecuteRequest,
         name: &mut Option<String>,
     ) -> Result<Operation, Status> {
-        let mut farm = ExecutionClient::new(self.channel()).max_decoding_message_size(MAX_REPLY);
-        let mut opened = farm.execute(self.request(request)).await;
+        let mut opened = self.listen::<Operation>(api::EXECUTE, request).await;
         let mut pauses = BACKOFF.into_iter();
         loop {
-            let fault = match opened.map(tonic::Response::into_inner) {
+            let fault = match opened {
                 Err(status) => status,
                 Ok(mut updates) => loop {
                     match updates.message().await {
@@ -182,9 +177,9 @@ impl Session<'_> {
                 return Err(fault);
             };
             sleep(pause).await;
-            let request = self.request(api::WaitExecutionRequest { name: name.clone() });
-            opened = farm
-                .wait_execution(request)
+            let request = OperationName { name: name.clone() };
+            opened = self
+                .listen(api::WAIT_EXECUTION, request)
                 .await
                 .map_err(|status| match status.code() {
                     Code::Unimplemented => {
@@ -269,11 +264,8 @@ impl Session<'_> {
 /// The reply in a finished operation. The only fault left in it is a process's timeout, which is
 /// the task's failure and not the farm's.
 fn read_reply(operation: Operation) -> Result<api::ExecuteResponse, Status> {
-    let reply = match operation.result {
-        Some(operation::Result::Response(any)) => api::ExecuteResponse::decode(&*any.value).ok(),
-        Some(operation::Result::Error(status)) => check(Some(status)).map(|()| None)?,
-        None => None,
-    };
+    check(operation.error)?;
+    let reply = (operation.response).and_then(|any| api::ExecuteResponse::decode(&*any.value).ok());
     let reply = reply.ok_or_else(|| Status::internal("the operation ended without a reply"))?;
     match check(reply.status.clone()) {
         Err(status) if status.code() != Code::DeadlineExceeded => Err(status),

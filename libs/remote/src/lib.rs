@@ -11,6 +11,7 @@
 #![forbid(unsafe_code)]
 
 mod action;
+mod api;
 mod blob;
 mod cache;
 mod cas;
@@ -22,8 +23,6 @@ mod server;
 mod session;
 mod stats;
 mod tree;
-
-use bazel_remote_apis::build::bazel::remote::execution::v2 as api;
 
 pub use action::{Action, Input, Output};
 pub use cache::RemoteCache;

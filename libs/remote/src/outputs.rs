@@ -70,7 +70,7 @@ impl Session<'_> {
                 vec![(PathBuf::new(), Node::File { digest, mode })],
             );
         }
-        #[expect(deprecated, reason = "servers older than 2.1 fill only these")]
+        // Servers older than 2.1 fill only these.
         let old_links = result
             .output_file_symlinks
             .iter()

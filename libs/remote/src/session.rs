@@ -9,11 +9,10 @@ use std::time::{Duration, Instant};
 
 use prost::Message;
 use tonic::metadata::MetadataValue;
-use tonic::transport::Channel;
 use tonic::{Request, Status};
 
 use crate::Error;
-use crate::api::{self, capabilities_client::CapabilitiesClient, digest_function};
+use crate::api;
 use crate::connection::{Capabilities, Connection, Link, lock};
 use crate::error::{describe, is_transient};
 
@@ -92,10 +91,6 @@ impl<'a> Session<'a> {
         Ok(session)
     }
 
-    pub(crate) fn channel(&self) -> Channel {
-        self.link.channel.clone()
-    }
-
     pub(crate) fn instance(&self) -> String {
         self.connection.server.instance.clone()
     }
@@ -109,7 +104,6 @@ impl<'a> Session<'a> {
             }),
             tool_invocation_id: self.link.invocation.clone(),
             target_id: self.caller.label.to_owned(),
-            ..Default::default()
         };
         let mut headers = self.connection.server.headers.clone();
         headers.insert_bin(
@@ -185,13 +179,10 @@ impl<'a> Session<'a> {
 
     /// Also serves to learn whether the server is alive.
     pub(crate) async fn get_capabilities(&self) -> Result<api::ServerCapabilities, Status> {
-        let request = self.request(api::GetCapabilitiesRequest {
+        let request = api::GetCapabilitiesRequest {
             instance_name: self.instance(),
-        });
-        Ok(CapabilitiesClient::new(self.channel())
-            .get_capabilities(request)
-            .await?
-            .into_inner())
+        };
+        self.ask(api::GET_CAPABILITIES, request).await
     }
 
     fn fetch_capabilities(&self) -> Result<Capabilities, Error> {
@@ -217,8 +208,7 @@ impl Capabilities {
             ));
         }
         let cache = reply.cache_capabilities.unwrap_or_default();
-        let sha256 = digest_function::Value::Sha256.into();
-        if !cache.digest_functions.is_empty() && !cache.digest_functions.contains(&sha256) {
+        if !cache.digest_functions.is_empty() && !cache.digest_functions.contains(&api::SHA256) {
             return Err("it does not accept SHA-256 digests".to_owned());
         }
         let limit = |bytes: i64| u64::try_from(bytes).ok().filter(|&bytes| bytes > 0);
@@ -227,8 +217,7 @@ impl Capabilities {
                 .unwrap_or(MAX_BATCH)
                 .min(MAX_BATCH),
             max_blob: limit(cache.max_cas_blob_size_bytes),
-            absolute_links: cache.symlink_absolute_path_strategy()
-                != api::symlink_absolute_path_strategy::Value::Disallowed,
+            absolute_links: cache.symlink_absolute_path_strategy != api::DISALLOWED,
             accepts_results: cache
                 .action_cache_update_capabilities
                 .is_none_or(|c| c.update_enabled),

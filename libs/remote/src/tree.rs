@@ -4,7 +4,6 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
-use bazel_remote_apis::google::protobuf::UInt32Value;
 use percent_encoding::{AsciiSet, CONTROLS, percent_decode_str, percent_encode};
 use prost::Message;
 use tenon_cache::{Listing, Node};
@@ -53,7 +52,7 @@ impl Spelling {
 pub(crate) fn write_mode(mode: u32) -> (bool, Option<api::NodeProperties>) {
     let is_executable = mode & 0o100 != 0;
     let properties = (mode != read_mode(is_executable, None)).then(|| api::NodeProperties {
-        unix_mode: Some(UInt32Value { value: mode }),
+        unix_mode: Some(api::UInt32Value { value: mode }),
         ..Default::default()
     });
     (is_executable, properties)

@@ -33,8 +33,12 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 pub(crate) fn callback(
     closure: impl Fn(Argument) -> Result<Answer> + Send + Sync + 'static,
 ) -> Callback {
+    keep(Arc::new(closure))
+}
+
+fn keep(closure: Closure) -> Callback {
     let mut closures = lock(&CLOSURES);
-    closures.push(Arc::new(closure));
+    closures.push(closure);
     Callback(closures.len() as u64 - 1)
 }
 

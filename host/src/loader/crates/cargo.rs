@@ -16,6 +16,14 @@ use crate::loader::process::output_of;
 /// The first words of the lines in which cargo says what it is doing.
 const PROGRESS: [&str; 4] = ["Blocking", "Compiling", "Downloading", "Updating"];
 
+/// What a new plugin's manifest says too.
+const QUICK_DEPENDENCIES: [&str; 4] = [
+    "codegen-units=1",
+    "debug-assertions=false",
+    "incremental=false",
+    "overflow-checks=false",
+];
+
 /// How to build a crate.
 #[derive(Clone, Copy)]
 pub struct Manner {
@@ -185,6 +193,11 @@ impl Cargo {
             // It takes a third of the time, and makes the library ten times as large.
             .arg("--config=profile.dev.debug=false")
             .args(packages.iter().flat_map(|package| ["-p", &package.id]));
+        if self.shared_target.is_some() {
+            // With the same settings, all crates can use the same compiled dependencies.
+            let setting = |it| format!("--config=profile.dev.package.'*'.{it}");
+            command.args(QUICK_DEPENDENCIES.map(setting));
+        }
         if how.strip {
             // As a setting of the profile, it would have every dependency compiled again.
             command.args(["--", "-Cstrip=symbols"]);
