@@ -1,14 +1,16 @@
 package tenon.kotlin;
 
 import java.io.IOException;
+import java.nio.file.FileVisitResult;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.SimpleFileVisitor;
+import java.nio.file.attribute.BasicFileAttributes;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Set;
-import java.util.stream.Collectors;
+import java.util.Map;
 import java.util.stream.Stream;
 
 /** Brings a task's outputs in line with what a tool made in the task's own folder. */
@@ -17,22 +19,29 @@ final class Folders {
 
     /**
      * Makes {@code to} a copy of {@code from}, and gives the relative paths that changed or went.
-     * A file that is right already is left alone, so later tasks need not read it again.
+     * A copy gets its original's time, so that the next run need not read either.
      */
     static List<Path> mirror(Path from, Path to) throws IOException {
-        List<Path> wanted = files(from);
-        Set<Path> kept = new HashSet<>(wanted);
+        Map<Path, BasicFileAttributes> wanted = listing(from);
+        Map<Path, BasicFileAttributes> present = listing(to);
         List<Path> changed = new ArrayList<>();
-        for (Path file : files(to)) {
-            if (!kept.contains(file)) {
+        for (Path file : present.keySet()) {
+            if (!wanted.containsKey(file)) {
                 delete(to, file);
                 changed.add(file);
             }
         }
-        for (Path file : wanted) {
+        for (Path file : wanted.keySet()) {
+            BasicFileAttributes original = wanted.get(file);
+            BasicFileAttributes copy = present.get(file);
+            if (copy != null && copy.size() == original.size()
+                    && copy.lastModifiedTime().equals(original.lastModifiedTime())) {
+                continue;
+            }
             if (write(to.resolve(file), Files.readAllBytes(from.resolve(file)))) {
                 changed.add(file);
             }
+            Files.setLastModifiedTime(to.resolve(file), original.lastModifiedTime());
         }
         return changed;
     }
@@ -62,13 +71,25 @@ final class Folders {
         }
     }
 
-    /** The relative paths of the files below a folder, which need not exist. */
+    /** The files below a folder, which need not exist, by their relative paths. */
+    static Map<Path, BasicFileAttributes> listing(Path root) throws IOException {
+        Map<Path, BasicFileAttributes> files = new LinkedHashMap<>();
+        if (Files.isDirectory(root)) {
+            Files.walkFileTree(root, new SimpleFileVisitor<>() {
+                @Override
+                public FileVisitResult visitFile(Path file, BasicFileAttributes about) {
+                    if (about.isRegularFile()) {
+                        files.put(root.relativize(file), about);
+                    }
+                    return FileVisitResult.CONTINUE;
+                }
+            });
+        }
+        return files;
+    }
+
+    /** Their paths alone. */
     static List<Path> files(Path root) throws IOException {
-        if (!Files.isDirectory(root)) {
-            return List.of();
-        }
-        try (Stream<Path> found = Files.find(root, Integer.MAX_VALUE, (path, about) -> about.isRegularFile())) {
-            return found.map(root::relativize).collect(Collectors.toList());
-        }
+        return new ArrayList<>(listing(root).keySet());
     }
 }

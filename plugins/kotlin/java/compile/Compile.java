@@ -38,6 +38,8 @@ public final class Compile implements Adapter {
     public void run(Call call) throws Exception {
         // Without this, each compilation ends by tearing down what those beside it still use.
         System.setProperty("kotlin.environment.keepalive", "true");
+        // Each index of its caches is read into pages that it zeroes byte by byte, of 1 MB unless told.
+        System.setProperty("idea.IntToIntBtree.page.size", "32768");
         turns.acquire();
         // Closing the session makes the compiler forget the jars that it has opened, which may change.
         try (BuildSession session = toolchains.createBuildSession()) {

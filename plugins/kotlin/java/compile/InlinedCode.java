@@ -67,11 +67,11 @@ final class InlinedCode {
     void noteClasses(Path made) throws IOException {
         // What an earlier round noted may be gone.
         now.keySet().removeIf(key -> key.toString().startsWith(OWN));
-        for (Path name : Folders.files(made)) {
-            Path path = made.resolve(name);
-            String key = OWN + name + " " + Files.getLastModifiedTime(path) + " " + Files.size(path);
+        for (var file : Folders.listing(made).entrySet()) {
+            Path name = file.getKey();
+            String key = OWN + name + " " + file.getValue().lastModifiedTime() + " " + file.getValue().size();
             String pieces = before.getProperty(key);
-            note(key, pieces != null ? pieces : piecesOf(name.toString(), Files.readAllBytes(path)));
+            note(key, pieces != null ? pieces : piecesOf(name.toString(), Files.readAllBytes(made.resolve(name))));
         }
     }
 
