@@ -6,6 +6,9 @@ use crate::libraries::GROUP;
 use crate::settings::Kotlin;
 use crate::version::Version;
 
+pub const NO_KAPT: &str = "Tenon has no kapt. Name the processor's KSP form under `ksp` in [dependencies]; \
+                 `annotation-processor` still runs on Java sources";
+
 /// A compiler plugin that is released with Kotlin.
 #[derive(Clone, Copy)]
 struct Official {
@@ -92,10 +95,7 @@ impl CompilerPlugins {
                     self.add_official(ALL_OPEN, Some(name), version);
                 }
             }
-            ("kapt", _) => bail!(
-                "Tenon has no kapt. Name the processor's KSP form under `ksp` in [dependencies]; \
-                 `annotation-processor` still runs on Java sources"
-            ),
+            ("kapt", _) => bail!(NO_KAPT),
             ("ksp", _) => {
                 bail!("KSP is no compiler plugin; name processors under `ksp` in [dependencies]")
             }

@@ -11,6 +11,9 @@ use crate::version::Version;
 pub const GROUP: &str = "org.jetbrains.kotlin";
 const KSP_GROUP: &str = "com.google.devtools.ksp";
 
+/// The key that people bring from Gradle.
+pub const KAPT: &str = "kapt";
+
 pub const COMPILER: ClassPath = ClassPath::new("kotlin-compiler");
 pub const COMPILER_PLUGINS: ClassPath = ClassPath::new("kotlin-compiler-plugins");
 pub const KSP: ClassPath = ClassPath::new("kotlin-symbol-processing");
@@ -26,6 +29,7 @@ pub fn processors(compilation: &CompilationName) -> ClassPath {
 }
 
 pub fn configure(project: &Project, kotlin: &Kotlin) -> Result<()> {
+    project.add_bucket(KAPT, "Refused, with the advice to use `ksp`.")?;
     let (own, settings) = (project.clone(), kotlin.clone());
     project.finalize_dsl(move |_| add_libraries(&own, &settings))?;
     let kotlin = kotlin.clone();

@@ -8,15 +8,16 @@ use tenon_plugin_jvm::{Compilation, Jvm, SourceKind};
 
 use crate::KOTLIN;
 use crate::compile::CompileKotlin;
-use crate::compiler_plugins::CompilerPlugins;
+use crate::compiler_plugins::{CompilerPlugins, NO_KAPT};
 use crate::ksp::ProcessSymbols;
-use crate::libraries::{COMPILER, COMPILER_PLUGINS, KSP, processors};
+use crate::libraries::{COMPILER, COMPILER_PLUGINS, KAPT, KSP, processors};
 use crate::module::Module;
 use crate::settings::{BLOCK, Kotlin, KotlinVariant};
 
 type Paths = Provider<Vec<PathBuf>>;
 
 pub fn register(variant: &Variant, kotlin: &Kotlin) -> Result<()> {
+    ensure!(!has_entries(variant, KAPT)?, NO_KAPT);
     let mut main = None;
     for compilation in Compilation::all(variant)? {
         let wiring = Wiring {
@@ -33,6 +34,11 @@ pub fn register(variant: &Variant, kotlin: &Kotlin) -> Result<()> {
     Ok(())
 }
 
+fn has_entries(variant: &Variant, key: &str) -> Result<bool> {
+    let users = variant.dependency_graph(Scope::direct([key])).get()?;
+    Ok(users.iter().any(|it| !it.dependencies.is_empty()))
+}
+
 struct Wiring<'a> {
     variant: &'a Variant,
     kotlin: &'a Kotlin,
@@ -47,10 +53,7 @@ impl Wiring<'_> {
     fn process_symbols(&self) -> Result<Paths> {
         let (variant, compilation) = (self.variant, self.compilation);
         let processors = processors(compilation);
-        let users = variant
-            .dependency_graph(Scope::direct([processors.name()]))
-            .get()?;
-        if users.iter().all(|it| it.dependencies.is_empty()) {
+        if !has_entries(variant, processors.name())? {
             return Ok(Paths::of(Vec::new()));
         }
         let folder = self.build_path("generated/ksp");

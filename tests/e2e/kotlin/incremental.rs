@@ -125,3 +125,45 @@ fn an_edit_reaches_exactly_its_users_also_after_a_mishap() {
     moved.succeeds("run").assert_stdout("= 11 24 32 42 51 11");
     project.succeeds("run").assert_stdout("= 11 22 32 42 51 11");
 }
+
+#[test]
+#[ignore = "needs TENON_TEST_LIBRARIES"]
+fn a_java_constant_follows_whatever_its_value_comes_from() {
+    let project = lib_and_app();
+    let files = [
+        (
+            "lib/src/main/java/Far.java",
+            "public class Far { public static final int FAR = 100; }",
+        ),
+        (
+            "app/src/main/java/Near.java",
+            "class Near { static final int NEAR = 100; }",
+        ),
+        ("app/src/main/kotlin/First.kt", "const val FIRST = 100"),
+    ];
+    (files.iter()).for_each(|(path, text)| _ = project.write(path, text));
+    project
+        .write(
+            "app/src/main/java/Sum.java",
+            "interface Sum { int SUM = Far.FAR + Near.NEAR + FirstKt.FIRST; }",
+        )
+        .write(
+            "app/src/main/kotlin/Twice.kt",
+            "const val TWICE = 2 * Sum.SUM",
+        )
+        .write(
+            "app/src/main/java/More.java",
+            "interface More { int MORE = TwiceKt.TWICE + 1; }",
+        )
+        .write(
+            "app/src/main/kotlin/Main.kt",
+            "fun main() = println(\"= ${More.MORE}\")",
+        )
+        .succeeds("run")
+        .assert_stdout("= 601");
+    for ((path, _), printed) in files.iter().zip(["= 603", "= 605", "= 607"]) {
+        (project.edit(path, "100", "101").succeeds("run")).assert_stdout(printed);
+    }
+    project.append(files[2].0, "\nfun other() = 1");
+    assert_eq!(compiled(&project.succeeds("--info run")), [1]);
+}

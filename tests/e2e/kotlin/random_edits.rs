@@ -41,7 +41,10 @@ const SOURCES: [(&str, &str); 11] = [
         "lib/Uses.kt",
         "fun child() = Child()\nfun all() = listOf(twice { LIMIT }, Leaf.SIZE, Leaf().get(1), «1¦inferred()»)",
     ),
-    ("lib/Far.kt", "fun far() = child().inherited(1).toString()"),
+    (
+        "lib/Far.kt",
+        "fun far() = child().inherited(1).toString() + Middle.MOST",
+    ),
     (
         "lib/Spare.kt",
         "«fun spare() = 1¦¦fun pick(number: Int) = 3¦fun spare() = broken»",
@@ -52,7 +55,7 @@ const SOURCES: [(&str, &str); 11] = [
     ),
     (
         "lib/Middle.java",
-        "public class Middle extends Base «¦implements Cloneable» { int limit = ToolsKt.LIMIT; }",
+        "public class Middle extends Base «¦implements Cloneable» { public static final int MOST = ToolsKt.LIMIT + Leaf.SIZE; }",
     ),
     (
         "lib/Leaf.java",

@@ -88,6 +88,7 @@ fn each_wrong_setting_says_what_to_change() {
         ("version = '1.9.24'", "use 2.0.0 or newer"),
         ("version = '2.3.99'", "`version` under [kotlin] chooses it"),
         ("plugins = ['serialisation']", "use serialization, spring"),
+        ("[dependencies]\nkapt = ['g:a:1']", "Tenon has no kapt"),
         ("plugins = ['kapt']", "under `ksp` in [dependencies]"),
         (
             "plugins = ['org.jetbrains.kotlin:kotlin-noarg-compiler-plugin-embeddable:2.2.21']",

@@ -5,6 +5,7 @@ import static org.jetbrains.kotlin.buildtools.api.jvm.JvmSnapshotBasedIncrementa
 import static org.jetbrains.kotlin.buildtools.api.jvm.operations.JvmClasspathSnapshottingOperation.GRANULARITY;
 import static org.jetbrains.kotlin.buildtools.api.jvm.operations.JvmClasspathSnapshottingOperation.PARSE_INLINED_LOCAL_CLASSES;
 
+import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -70,16 +71,22 @@ public final class Compile implements Adapter {
         Path made = call.path("made");
         List<Path> sources = call.paths("source");
         JavaEdits javaEdits = new JavaEdits(call.path("work").resolve("java-outlines"));
-        InlinedCode inlined = new InlinedCode(call.path("work").resolve("inlined-code"));
+        // With nothing in `work`, the compiler compiles all sources whatever these are.
+        SourcesChanges changes = javaEdits.changes(call.paths("modified"), call.paths("removed"), made);
+        InlinedCode inlined = new InlinedCode(call.path("work").resolve("inlined-code"), javaEdits.derivedConstants());
         List<Path> libraries = call.paths("library");
         List<Path> snapshots = call.paths("snapshot");
         for (int index = 0; index < snapshots.size(); index++) {
             inlined.noteEntry(libraries.get(index), snapshots.get(index));
         }
-        List<Path> modified = new ArrayList<>(call.paths("modified"));
-        modified.addAll(inlined.takeUsers(sources));
-        // With nothing in `work`, the compiler compiles all sources whatever these are.
-        SourcesChanges changes = javaEdits.changes(modified, call.paths("removed"), made);
+        inlined.noteOriginOfConstants("java", javaEdits.declarations());
+        inlined.noteOriginOfConstants("libraries", snapshots.toString());
+        List<File> modified = new ArrayList<>(JavaEdits.files(inlined.takeUsers(sources)));
+        if (changes instanceof SourcesChanges.Known) {
+            SourcesChanges.Known known = (SourcesChanges.Known) changes;
+            modified.addAll(known.getModifiedFiles());
+            changes = new SourcesChanges.Known(modified, known.getRemovedFiles());
+        }
 
         CompilationResult result = compileOnce(call, session, changes);
         while (result == CompilationResult.COMPILATION_SUCCESS) {

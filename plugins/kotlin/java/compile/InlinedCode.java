@@ -13,6 +13,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Properties;
 import java.util.Set;
+import java.util.TreeSet;
 import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.zip.ZipEntry;
@@ -27,10 +28,16 @@ import org.jetbrains.org.objectweb.asm.tree.MethodNode;
  * parameters, the classes of its lambdas and objects, and where the code comes from that it has
  * inlined itself. Each piece is noted as a digest and the function's name. When a new piece turns
  * up, the sources that have that name are compiled again.
+ *
+ * <p>The compiler also misses a Java constant whose value comes from another file. So the sources
+ * that name such a constant are compiled again when any place changes that it could come from.
  */
 final class InlinedCode {
     private static final String SEPARATOR = "\n";
     private static final String OWN = "class:";
+    private static final String CONSTANTS = "constants:";
+    /** Stands for a name that every source may use. */
+    static final String ANY_NAME = "*";
     /** A class with none of these texts has no piece, and need not be parsed. */
     private static final List<String> SIGNS = List.of("$default", "EnclosingMethod", "SourceDebugExtension");
     /** Operators that can have default values, and that callers need not name. */
@@ -44,9 +51,11 @@ final class InlinedCode {
     private final Properties now = new Properties();
     private final Set<String> seen = new HashSet<>();
     private final Set<String> changedNames = new HashSet<>();
+    private final Set<String> derivedConstants;
 
-    InlinedCode(Path file) throws IOException {
+    InlinedCode(Path file, Set<String> derivedConstants) throws IOException {
         this.file = file;
+        this.derivedConstants = derivedConstants;
         if (Files.exists(file)) {
             try (InputStream in = Files.newInputStream(file)) {
                 before.load(in);
@@ -66,12 +75,29 @@ final class InlinedCode {
 
     void noteClasses(Path made) throws IOException {
         // What an earlier round noted may be gone.
-        now.keySet().removeIf(key -> key.toString().startsWith(OWN));
+        now.keySet().removeIf(key -> key.toString().startsWith(OWN) || key.toString().startsWith(CONSTANTS));
+        Set<String> constants = new TreeSet<>();
         for (var file : Folders.listing(made).entrySet()) {
             Path name = file.getKey();
             String key = OWN + name + " " + file.getValue().lastModifiedTime() + " " + file.getValue().size();
             String pieces = before.getProperty(key);
             note(key, pieces != null ? pieces : piecesOf(name.toString(), Files.readAllBytes(made.resolve(name))));
+            if (!derivedConstants.isEmpty()) {
+                String values = before.getProperty(CONSTANTS + key);
+                values = values != null ? values : constantsOf(made.resolve(name));
+                now.setProperty(CONSTANTS + key, values);
+                constants.add(values);
+            }
+        }
+        noteOriginOfConstants("kotlin", constants.toString());
+    }
+
+    /** Notes the present state of a place from which a Java constant may take its value. */
+    void noteOriginOfConstants(String place, String state) {
+        String digest = UUID.nameUUIDFromBytes(state.getBytes(StandardCharsets.UTF_8)).toString();
+        Object noted = now.setProperty(place, digest);
+        if (!digest.equals(noted != null ? noted : before.getProperty(place))) {
+            changedNames.addAll(derivedConstants);
         }
     }
 
@@ -80,7 +106,8 @@ final class InlinedCode {
         List<Path> users = new ArrayList<>();
         for (Path source : changedNames.isEmpty() || before.isEmpty() ? List.<Path>of() : sources) {
             String text = new String(Files.readAllBytes(source), StandardCharsets.UTF_8);
-            if (source.toString().endsWith(".kt") && changedNames.stream().anyMatch(text::contains)) {
+            boolean isUser = changedNames.contains(ANY_NAME) || changedNames.stream().anyMatch(text::contains);
+            if (source.toString().endsWith(".kt") && isUser) {
                 users.add(source);
             }
         }
@@ -99,9 +126,20 @@ final class InlinedCode {
         for (String piece : pieces.split(SEPARATOR)) {
             if (!piece.isEmpty() && seen.add(piece)) {
                 String name = piece.substring(piece.indexOf(' ') + 1);
-                changedNames.add(UNNAMED.contains(name) ? "" : name);
+                changedNames.add(UNNAMED.contains(name) ? ANY_NAME : name);
             }
         }
+    }
+
+    private static String constantsOf(Path file) throws IOException {
+        StringBuilder constants = new StringBuilder();
+        if (file.toString().endsWith(".class")) {
+            ClassNode node = new ClassNode();
+            new ClassReader(Files.readAllBytes(file)).accept(node, ClassReader.SKIP_CODE);
+            node.fields.stream().filter(field -> field.value != null).forEach(field ->
+                    constants.append(node.name + " " + field.name + field.desc + "=" + field.value + ";"));
+        }
+        return constants.toString();
     }
 
     private static String piecesOfEntry(Path entry) throws IOException {

@@ -3,6 +3,9 @@ package tenon.kotlin;
 import com.sun.source.tree.BlockTree;
 import com.sun.source.tree.ClassTree;
 import com.sun.source.tree.CompilationUnitTree;
+import com.sun.source.tree.PrimitiveTypeTree;
+import com.sun.source.tree.Tree;
+import com.sun.source.tree.VariableTree;
 import com.sun.source.util.JavacTask;
 import com.sun.source.util.SourcePositions;
 import com.sun.source.util.TreeScanner;
@@ -15,10 +18,12 @@ import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.EnumSet;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Properties;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.UUID;
 import java.util.stream.Collectors;
 import javax.tools.DiagnosticCollector;
@@ -45,10 +50,13 @@ final class JavaEdits {
         String classes = "";
         /** What they extend and implement, as it is written. */
         String supertypes = "";
+        /** The names of its constants whose values name something. */
+        String derived = "";
     }
 
     private static final String CLASSES = "classes:";
     private static final String SUPERTYPES = "supertypes:";
+    private static final String DERIVED = "derived:";
 
     private final Path file;
     /** For each source, its outline at the last successful compilation. */
@@ -72,6 +80,7 @@ final class JavaEdits {
             if (source.toString().endsWith(".java")) {
                 Outline outline = outline(source);
                 Object before = known.put(source.toString(), outline.digest);
+                known.put(DERIVED + source, outline.derived);
                 String classes = outline.packageName + outline.classes;
                 boolean hasSameClasses = classes.equals(known.put(CLASSES + source, classes))
                         & outline.supertypes.equals(known.put(SUPERTYPES + source, outline.supertypes));
@@ -86,12 +95,28 @@ final class JavaEdits {
             reported.add(source);
         }
         for (Path source : removed) {
-            List.of("", CLASSES, SUPERTYPES).forEach(prefix -> known.remove(prefix + source));
+            List.of("", CLASSES, SUPERTYPES, DERIVED).forEach(prefix -> known.remove(prefix + source));
         }
         if (!isTraceable || !redeclared.isEmpty() && redeclared.removeAll(inheritedNames(made))) {
             return SourcesChanges.Unknown.INSTANCE;
         }
         return new SourcesChanges.Known(files(reported), files(removed));
+    }
+
+    /** The constants that may get another value from an edit to another file. */
+    Set<String> derivedConstants() {
+        Set<String> names = new HashSet<>();
+        for (String key : known.stringPropertyNames()) {
+            if (key.startsWith(DERIVED) && !known.getProperty(key).isEmpty()) {
+                names.addAll(List.of(known.getProperty(key).strip().split(" ")));
+            }
+        }
+        return names;
+    }
+
+    /** A text that changes with any declaration in a Java source. */
+    String declarations() {
+        return new TreeMap<>(known).toString();
     }
 
     void save() throws IOException {
@@ -126,6 +151,25 @@ final class JavaEdits {
         return paths.stream().map(Path::toFile).collect(Collectors.toList());
     }
 
+    /** Whether a field has a constant's type, and a value that names something and calls nothing. */
+    private static boolean mayBeDerivedConstant(VariableTree field) {
+        Set<Tree.Kind> kinds = EnumSet.noneOf(Tree.Kind.class);
+        new TreeScanner<Void, Void>() {
+            @Override
+            public Void scan(Tree tree, Void nothing) {
+                if (tree != null) {
+                    kinds.add(tree.getKind());
+                }
+                return super.scan(tree, nothing);
+            }
+        }.scan(field.getInitializer(), null);
+        Tree type = field.getType();
+        return (type instanceof PrimitiveTypeTree || String.valueOf(type).endsWith("String"))
+                && kinds.contains(Tree.Kind.IDENTIFIER)
+                && !kinds.contains(Tree.Kind.METHOD_INVOCATION)
+                && !kinds.contains(Tree.Kind.NEW_CLASS);
+    }
+
     private static Outline outline(Path source) throws IOException {
         JavaCompiler javac = ToolProvider.getSystemJavaCompiler();
         DiagnosticCollector<JavaFileObject> problems = new DiagnosticCollector<>();
@@ -149,6 +193,18 @@ final class JavaEdits {
                 }
 
                 @Override
+                public Void visitVariable(VariableTree field, Void nothing) {
+                    if (mayBeDerivedConstant(field)) {
+                        // Beyond ASCII, Kotlin's sources spell a name otherwise than it is read here.
+                        int start = (int) positions.getStartPosition(unit, field);
+                        int value = (int) positions.getStartPosition(unit, field.getInitializer());
+                        boolean isAscii = text.substring(start, value).matches("\\p{ASCII}*");
+                        outline.derived += " " + (isAscii ? field.getName() : InlinedCode.ANY_NAME);
+                    }
+                    return super.visitVariable(field, nothing);
+                }
+
+                @Override
                 public Void visitBlock(BlockTree block, Void nothing) {
                     int blockStart = (int) positions.getStartPosition(unit, block);
                     int blockEnd = (int) positions.getEndPosition(unit, block);
@@ -162,6 +218,7 @@ final class JavaEdits {
             kept.append(text, end[0], text.length());
             // Where javac cannot parse the file, it may be wrong about what is a body.
             String digested = problems.getDiagnostics().isEmpty() ? kept.toString() : text;
+            outline.derived += problems.getDiagnostics().isEmpty() ? "" : " " + InlinedCode.ANY_NAME;
             outline.digest = UUID.nameUUIDFromBytes(digested.getBytes(StandardCharsets.UTF_8)).toString();
             return outline;
         }
