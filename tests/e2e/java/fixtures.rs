@@ -172,4 +172,6 @@ fn gradle_and_tenon_use_each_others_published_fixtures() {
         names(&user, "test-runtime-files"),
         "theirs-1-test-fixtures theirs-1 ours-1-test-fixtures ours-1 shown-1 hidden-1"
     );
+    (user.succeeds("dependencies --class-path test-compile"))
+        .assert_output("org.acme:theirs:1 (test-fixtures)\n     +--- org.acme:theirs:1");
 }

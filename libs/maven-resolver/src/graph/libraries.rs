@@ -1,15 +1,12 @@
 //! Turns a graph into an ordered list of files, downloading them as needed.
-//!
-//! The order is Gradle's: modules come as they are first named, also by a constraint, except that
-//! each comes after everything that needs it or constrains it.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::{Declared, Graph, NodeId, ROOT, Resolver, Subject, path_to};
 use crate::metadata::{Component, VariantFile};
-use crate::{Coordinates, Error, ModuleId, Result, Role};
+use crate::{Coordinates, Error, Result, Role};
 
 /// One file on a class path.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -97,45 +94,6 @@ impl Resolver<'_> {
 }
 
 impl Graph {
-    /// The nodes in class path order. The variants of one module stay together.
-    fn order(&self) -> Vec<NodeId> {
-        #[derive(PartialEq, Eq, Hash)]
-        enum Name<'a> {
-            Project(NodeId),
-            Module(&'a ModuleId),
-        }
-        let name = |id: NodeId| match self.nodes[id].module() {
-            Some((component, _)) => Name::Module(&component.id.module),
-            None => Name::Project(id),
-        };
-        let mut numbers = HashMap::new();
-        let mut number = |name| {
-            let next = numbers.len();
-            *numbers.entry(name).or_insert(next)
-        };
-        let (mut owners, mut links) = (Vec::new(), Vec::new());
-        for (id, node) in self.nodes.iter().enumerate() {
-            let from = number(name(id));
-            owners.push(from);
-            for edge in &node.edges {
-                let named = edge.dependency().map(|each| Name::Module(&each.module));
-                links.extend((edge.node().map(name).or(named)).map(|to| (from, number(to))));
-            }
-        }
-        let mut dependents = vec![Vec::new(); numbers.len()];
-        let mut members = vec![Vec::new(); numbers.len()];
-        for (id, owner) in owners.into_iter().enumerate() {
-            members[owner].push(id);
-        }
-        for (from, to) in links.into_iter().filter(|(_, to)| !members[*to].is_empty()) {
-            dependents[to].push(from);
-        }
-        let order = dependents_first(&dependents).into_iter();
-        order
-            .flat_map(|owner| std::mem::take(&mut members[owner]))
-            .collect()
-    }
-
     pub(super) fn wanted_files(&self) -> Vec<Wanted> {
         let mut artifacts = vec![Vec::new(); self.nodes.len()];
         let mut classifiers = vec![Vec::new(); self.nodes.len()];
@@ -189,25 +147,4 @@ impl Graph {
         }
         wanted
     }
-}
-
-/// Orders nodes so that each follows its dependents, as far as cycles allow.
-fn dependents_first(dependents: &[Vec<NodeId>]) -> Vec<NodeId> {
-    let mut order = Vec::with_capacity(dependents.len());
-    let mut entered = vec![false; dependents.len()];
-    let mut stack: Vec<_> = (0..dependents.len()).rev().map(|id| (id, false)).collect();
-    while let Some((id, dependents_done)) = stack.pop() {
-        if dependents_done {
-            order.push(id);
-        } else if !std::mem::replace(&mut entered[id], true) {
-            stack.push((id, true));
-            stack.extend(
-                dependents[id]
-                    .iter()
-                    .rev()
-                    .map(|&dependent| (dependent, false)),
-            );
-        }
-    }
-    order
 }

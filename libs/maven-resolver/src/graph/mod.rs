@@ -10,6 +10,7 @@
 mod choose;
 mod libraries;
 mod maven;
+mod order;
 mod outline;
 mod report;
 mod walk;

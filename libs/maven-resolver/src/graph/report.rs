@@ -100,6 +100,11 @@ impl Graph {
         {
             let _ = write!(label, " -> {chosen}");
         }
+        // Such a feature often needs the module itself, which would read as a cycle.
+        for feature in &dependency.capabilities {
+            let own = format!("{}-", dependency.module.name());
+            let _ = write!(label, " ({})", feature.name().trim_start_matches(&own));
+        }
         match (&edge.target, dependency.role) {
             (Some(Err(_)), _) => label + " FAILED",
             (_, Role::Constraint) => label + " (c)",

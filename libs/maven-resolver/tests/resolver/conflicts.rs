@@ -23,6 +23,13 @@ fn the_highest_wins_and_takes_the_evicted_ones_requests_away() {
     repo.resolves("a:1 b:1 c:1", "b-1 a-2 c-1");
 }
 
+/// The order is that of Gradle 9.3.1.
+#[test]
+fn a_module_takes_its_turn_when_its_winning_version_is_asked_for() {
+    let repo = Repo::of("a:1 x:1 y:1\nb:1 x:2\nx:1 z:1\nx:2 z:1\ny:1 z:1\nz:1");
+    repo.resolves("z:1 a:1 b:1", "a-1 y-1 b-1 x-2 z-1");
+}
+
 #[test]
 fn cycles_end() {
     Repo::of("a:1 b:1\nb:1 a:1").resolves("a:1", "b-1 a-1");
