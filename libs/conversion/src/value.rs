@@ -10,6 +10,8 @@ pub enum Value {
     Text(Template),
     /// A number.
     Integer(u32),
+    /// A fraction, in millionths.
+    Share(u32),
     /// `true` or `false`.
     Flag(bool),
     /// A list.
@@ -45,6 +47,11 @@ impl Template {
 }
 
 impl Value {
+    /// A fraction such as 0.8.
+    pub fn share(ratio: f64) -> Self {
+        Self::Share((ratio * 1e6).round() as u32)
+    }
+
     /// A string that is just one reference.
     pub fn reference(name: &str) -> Self {
         Self::Text(Template(format!("${{{name}}}")))
@@ -108,6 +115,7 @@ impl fmt::Display for Value {
         match self {
             Self::Text(Template(text)) => toml::Value::from(text.as_str()).fmt(f),
             Self::Integer(number) => number.fmt(f),
+            Self::Share(millionths) => (f64::from(*millionths) / 1e6).fmt(f),
             Self::Flag(flag) => flag.fmt(f),
             Self::List(items) => {
                 let items: Vec<_> = items.iter().map(Self::to_string).collect();

@@ -33,6 +33,7 @@ use tenon_maven_resolver::Client;
 
 use crate::dependencies::Declared;
 use crate::libraries::Surveyor;
+use crate::lifecycle::JACOCO;
 use crate::management::Boms;
 use crate::pom::{Options, slashes};
 use crate::reactor::{Module, Reactor};
@@ -49,7 +50,7 @@ pub fn convert(
     let root = &(root.canonicalize()).with_context(|| format!("cannot read {}", root.display()))?;
     let mut report = Report::default();
     let options = Options::read(root, machine, &mut report)?;
-    let mut repositories = Repositories::new(client, root, central);
+    let mut repositories = Repositories::new(client, &options, central);
     let reactor = Reactor::read(&options, &mut repositories, &mut report)?;
 
     let mut boms = Boms::new(&reactor, &options, &mut repositories, &mut report);
@@ -63,9 +64,11 @@ pub fn convert(
     let mut surveyor = Surveyor::new(&repositories, &options)?;
     let build_wide = plugins::BuildWide::read(&reactor, &options, &mut report)?;
     let (mut members, mut files, mut build) = (Vec::new(), Vec::new(), MavenBuild::default());
+    let mut merges_coverage = false;
     for (module, management) in reactor.modules.iter().zip(&managements) {
         let mut steps = lifecycle::steps(module, &mut report);
         build.add(module, &steps);
+        merges_coverage |= steps.has(JACOCO, "report-aggregate");
         if !module.has_code() {
             plugins::note_without_code(module, steps, &mut report);
             continue;
@@ -81,6 +84,7 @@ pub fn convert(
             reactor: &reactor,
             management,
             libraries: &surveyor.survey(module, &declared, management)?,
+            dependencies_of: &|wanted| repositories.dependencies_of(wanted),
             build_wide: &build_wide,
             file: &mut file,
             report: &mut report,
@@ -112,8 +116,11 @@ pub fn convert(
     if let [(_, root), members @ ..] = projects.as_mut_slice() {
         let folders = members.iter().map(|(dir, _)| slashes(dir));
         root.set(&["workspace"], "members", Vec::from_iter(folders));
+        root.set_some(&["plugins"], "jacoco", merges_coverage.then_some("*"));
         root.set(&["repositories"], "urls", repositories.entries());
     }
+    let written = String::from_iter(projects.iter().map(|(_, file)| file.to_string()));
+    options.settings.note(&written, &mut report);
     Ok((Conversion { projects, report }, build))
 }
 

@@ -16,6 +16,7 @@ pub(crate) const RESOURCES: &str = "maven-resources-plugin";
 pub(crate) const SUREFIRE: &str = "maven-surefire-plugin";
 pub(crate) const FAILSAFE: &str = "maven-failsafe-plugin";
 pub(crate) const JAR: &str = "maven-jar-plugin";
+pub(crate) const JACOCO: &str = "jacoco-maven-plugin";
 pub(crate) const BOOT: &str = "spring-boot-maven-plugin";
 pub(crate) const SHADE: &str = "maven-shade-plugin";
 pub(crate) const FELIX: &str = "maven-bundle-plugin";
@@ -247,7 +248,18 @@ impl Step<'_> {
     /// Reports the settings that were not asked for. `harmless` names, between spaces, those that
     /// change nothing in the jar or the tests, and `block` is where the user should look.
     pub(crate) fn finish(&self, harmless: &str, block: &str, report: &mut Report) {
-        let asked = self.asked.borrow();
+        for setting in self.unasked(harmless) {
+            report.lose(
+                &setting.origin,
+                format!("<{}> of {} is not converted", setting.name, self.plugin),
+                format!("If you need it, set its counterpart in [{block}] by hand."),
+            );
+        }
+    }
+
+    /// The settings that [`finish`](Self::finish) would report.
+    pub(crate) fn unasked(&self, harmless: &str) -> Vec<&Node> {
+        let (asked, mut unasked) = (self.asked.borrow(), Vec::new());
         let known = || {
             asked
                 .iter()
@@ -272,12 +284,9 @@ impl Step<'_> {
                 let children = setting.children.iter().rev();
                 pending.extend(children.map(|each| (inside.clone() + &each.name, each)));
             } else {
-                report.lose(
-                    &setting.origin,
-                    format!("<{}> of {} is not converted", setting.name, self.plugin),
-                    format!("If you need it, set its counterpart in [{block}] by hand."),
-                );
+                unasked.push(setting);
             }
         }
+        unasked
     }
 }

@@ -52,6 +52,15 @@ pub(crate) fn write(
         from_variable("username", "CENTRAL_USERNAME", "");
         from_variable("password", "CENTRAL_PASSWORD", "");
     }
+    let mut targets = model.pom.list("distributionManagement").iter();
+    let has_login = targets.any(|it| {
+        it.text_at("id")
+            .is_some_and(|id| model.options.login(id).is_some())
+    });
+    if central.is_none() && has_login {
+        from_variable("username", "MAVEN_USERNAME", "");
+        from_variable("password", "MAVEN_PASSWORD", "");
+    }
     // Maven's plugin reads the same two.
     if runs(model, GPG, "sign") {
         from_variable("signing-key", "MAVEN_GPG_KEY", ":-");

@@ -14,6 +14,11 @@ pub fn read(file: &Path, place: &str) -> Result<Arc<Element>> {
     effective_pom::parse(&read_document(file)?, place)
 }
 
+/// Reads another of Maven's XML files, such as `settings.xml`.
+pub fn read_any(file: &Path, place: &str) -> Result<Element> {
+    Element::parse(&read_document(file)?, place)
+}
+
 /// The POM of a published module and then its ancestors, from the first repository that has each.
 /// The version may be a range.
 pub fn lineage<'a>(

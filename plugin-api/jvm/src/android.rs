@@ -2,6 +2,11 @@
 
 use tenon_plugin_api::prelude::*;
 
+/// Whether the project is an Android application or library.
+pub fn is_android(project: &Project) -> Result<bool> {
+    Ok(project.has_plugin("android.application")? || project.has_plugin("android.library")?)
+}
+
 // In each of these three lists, a later folder overrides an earlier one.
 
 /// Folders of generated resources, which override those of the source sets.

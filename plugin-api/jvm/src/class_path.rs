@@ -100,6 +100,21 @@ impl ClassPath {
         Ok(settings)
     }
 
+    /// As [`declare`](Self::declare), for a tool that is one library unless `[dependencies]` names
+    /// others. In `library`, `{version}` stands for `version`: `"org.antlr:antlr4:{version}"`.
+    pub fn declare_tool(
+        self,
+        project: &Project,
+        description: &str,
+        library: &str,
+        version: impl IntoProvider<String>,
+    ) -> Result<()> {
+        let library = library.to_owned();
+        let defaults = (version.into_provider())
+            .map(move |version| Ok(vec![Value::from(library.replace("{version}", &version))]));
+        (self.declare(project, description)?.defaults).convention(defaults)
+    }
+
     /// The artifact `NAME-libraries`.
     pub fn libraries_artifact(self) -> Artifact<RegularFile, Multiple> {
         Artifact::new(intern(&format!("{}-libraries", self.0)))

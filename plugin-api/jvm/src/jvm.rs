@@ -98,6 +98,19 @@ impl Jvm {
         Jdk::of_release_file(&self.jdk.get()?)
     }
 
+    /// A tool's default version: `current` if the JDK has at least this feature version, and else `older`.
+    pub fn version_for(
+        &self,
+        feature: u32,
+        current: &'static str,
+        older: &'static str,
+    ) -> Provider<String> {
+        self.jdk.map(move |jdk| {
+            let is_current = Jdk::of_release_file(&jdk)?.feature() >= feature;
+            Ok(String::from(if is_current { current } else { older }))
+        })
+    }
+
     /// Runs a tool, whose findings and output become the task's. Any status but 0 is an error.
     pub fn run(&self, task: &TaskContext, call: &JavaCall) -> Result<Finished> {
         let finished = self.output(task, call)?;

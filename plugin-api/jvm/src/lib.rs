@@ -12,6 +12,7 @@ pub mod argfile;
 mod call;
 mod class_path;
 mod compilation;
+mod copy;
 mod declared;
 mod finished;
 mod flags;
@@ -33,6 +34,7 @@ pub use archive::archive_stem;
 pub use call::JavaCall;
 pub use class_path::{CLASS_PATHS, ClassPath, ClassPathSettings, Purpose, classified_jar};
 pub use compilation::{Compilation, CompilationName};
+pub use copy::copy_files;
 pub use declared::DeclaredModule;
 pub use finished::{Finding, Finished};
 pub use graph::{

@@ -97,3 +97,10 @@ pub fn add_agent<T>(
     let agent = jar.zip(&options, |jar, options| Ok(Agent { jar, options }));
     task.property::<Vec<Agent>>("agents").add(agent)
 }
+
+/// Whether the command line has Maven's `-DskipTests` or `-Dmaven.test.skip`, so that no test runs.
+pub fn skips_tests(project: &Project) -> Result<bool> {
+    let build = project.build()?;
+    let values = ["skipTests", "maven.test.skip"].map(|name| build.system_properties().get(name));
+    Ok((values.into_iter().flatten()).any(|value| value.is_empty() || value == "true"))
+}

@@ -7,9 +7,8 @@ mod task;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use tenon_plugin_api::Value;
 use tenon_plugin_api::prelude::*;
-use tenon_plugin_jvm::{ClassPath, CompilationName, Jdk, Jvm, SourceKind};
+use tenon_plugin_jvm::{ClassPath, CompilationName, Jvm, SourceKind};
 
 use crate::task::RunCheckstyle;
 
@@ -49,11 +48,7 @@ pub fn apply(project: &Project) -> Result<()> {
 }
 
 fn register(project: &Project, settings: &Checkstyle) -> Result<()> {
-    let mut compilations = CompilationName::all(project)?;
-    ensure!(
-        !compilations.is_empty(),
-        "`checkstyle` needs the plugin `java`, `kotlin` or an Android plugin beside it"
-    );
+    let mut compilations = CompilationName::needed_by(project, "checkstyle")?;
     if !settings.tests.get()? {
         compilations.retain(CompilationName::is_main);
     }
@@ -70,16 +65,12 @@ fn register(project: &Project, settings: &Checkstyle) -> Result<()> {
     };
 
     let jvm = Jvm::of_project(project)?;
-    let newest = jvm.jdk.map(|jdk| {
-        let is_current = Jdk::of_release_file(&jdk)?.feature() >= 17;
-        Ok(String::from(if is_current { "12.3.1" } else { "10.26.1" }))
-    });
-    let library = settings.version.or_else(newest).map(|version| {
-        let module = format!("com.puppycrawl.tools:checkstyle:{version}");
-        Ok(vec![Value::from(module)])
-    });
-    let tool = TOOL.declare(project, "Checkstyle, with any checks of your own.")?;
-    tool.defaults.convention(library)?;
+    TOOL.declare_tool(
+        project,
+        "Checkstyle, with any checks of your own.",
+        "com.puppycrawl.tools:checkstyle:{version}",
+        (settings.version).or_else(jvm.version_for(17, "12.3.1", "10.26.1")),
+    )?;
 
     let reports = project.build_dir().join("reports/checkstyle");
     let sources = SourceKind::JAVA.sources_in_all_variants(project, &compilations)?;

@@ -13,7 +13,11 @@ abstract class Formatting implements Adapter {
     private static final int MAX_PASSES = 5;
 
     /** Formats a text whose lines end with a line feed. */
-    abstract String format(String text, String style) throws Exception;
+    abstract String format(String text, Call call) throws Exception;
+
+    static boolean asksFor(Call call, String step) {
+        return call.text(step).equals("true");
+    }
 
     @Override
     public void run(Call call) throws Exception {
@@ -25,7 +29,7 @@ abstract class Formatting implements Adapter {
             try {
                 // Unlike those of String, these conversions refuse what they would damage.
                 String text = encoding.newDecoder().decode(ByteBuffer.wrap(call.bytes(number))).toString();
-                ByteBuffer bytes = encoding.newEncoder().encode(CharBuffer.wrap(whole(text, header, call.text("style"))));
+                ByteBuffer bytes = encoding.newEncoder().encode(CharBuffer.wrap(whole(text, header, call)));
                 call.reply(number, Arrays.copyOf(bytes.array(), bytes.limit()));
             } catch (CharacterCodingException e) {
                 call.error(files.get(i), 0, 0, "this file or its header is not in " + encoding);
@@ -41,7 +45,7 @@ abstract class Formatting implements Adapter {
     }
 
     /** A file keeps its byte order mark, and the ending of its first line goes for all. */
-    private String whole(String text, Header header, String style) throws Exception {
+    private String whole(String text, Header header, Call call) throws Exception {
         String mark = text.startsWith("\uFEFF") ? "\uFEFF" : "";
         int feed = text.indexOf('\n');
         String ending = feed > 0 && text.charAt(feed - 1) == '\r' ? "\r\n" : "\n";
@@ -50,10 +54,10 @@ abstract class Formatting implements Adapter {
         // The formatter never sees the header. Empty lines in its place keep the numbers in errors right.
         String old = header.foundIn(text);
         String body = text.substring(old.length());
-        String formatted = format(old.replaceAll("[^\n]", "") + body, style);
+        String formatted = format(old.replaceAll("[^\n]", "") + body, call);
         for (int pass = 1; pass < MAX_PASSES && !formatted.stripLeading().equals(body.stripLeading()); pass++) {
             body = formatted;
-            formatted = format(body, style);
+            formatted = format(body, call);
         }
         return mark + header.above(formatted, old).replace("\n", ending);
     }

@@ -60,6 +60,10 @@ pub struct Formatter {
     pub encoding: Property<String>,
     /// Their style.
     pub java: Property<JavaStyle>,
+    /// Whether their imports are sorted.
+    pub sort_imports: Property<bool>,
+    /// Whether their long strings are split.
+    pub reflow_strings: Property<bool>,
     /// Their formatter.
     #[relocatable]
     pub java_tool: InputFiles,
@@ -203,13 +207,16 @@ impl Formatter {
             ..
         } = language;
         let tool = language.tool.get_optional()?.unwrap_or_default().roots();
-        let key = Key::new("formatted").files(&tool).file(self.jvm.jdk.get()?);
-        let settings = task.digest(
-            &key.with(adapter.class)
-                .with(style)
-                .with(encoding)
-                .with(header),
-        )?;
+        let (sorts, reflows) = (self.sort_imports.get()?, self.reflow_strings.get()?);
+        let options = [
+            ("style", *style),
+            ("encoding", encoding),
+            ("header", header),
+            ("sort-imports", &sorts.to_string()),
+            ("reflow-strings", &reflows.to_string()),
+        ];
+        let key = Key::new(adapter.class).with(format!("{options:?}"));
+        let settings = task.digest(&key.files(&tool).file(self.jvm.jdk.get()?))?;
         // An empty part stands for the fact that this content is formatted.
         let formatted =
             |content: &[u8]| -> Result<Part<'_>> { task.part(&Key::new(&settings).with(content)) };
@@ -236,10 +243,10 @@ impl Formatter {
         let mut call = JavaCall::adapter(tool, adapter.class, adapter.source)
             .jvm_args(exports)
             .named(adapter.tool)
-            .chosen_by(language.version_setting)
-            .with("style", style)
-            .with("encoding", encoding)
-            .with("header", header);
+            .chosen_by(language.version_setting);
+        for (name, value) in options {
+            call = call.with(name, value);
+        }
         for (name, text) in SHARED_SOURCES {
             call = call.source(name, text);
         }

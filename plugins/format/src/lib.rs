@@ -7,9 +7,8 @@ mod tasks;
 
 use std::path::PathBuf;
 
-use tenon_plugin_api::Value;
 use tenon_plugin_api::prelude::*;
-use tenon_plugin_jvm::{ClassPath, CompilationName, Jdk, Jvm, SourceKind};
+use tenon_plugin_jvm::{ClassPath, CompilationName, Jvm, SourceKind};
 
 use crate::formatter::{Formatter, JavaStyle, KotlinStyle};
 use crate::tasks::{CheckFormat, Reformat};
@@ -17,6 +16,9 @@ use crate::tasks::{CheckFormat, Reformat};
 const JAVA_TOOL: ClassPath = ClassPath::new("format-java");
 const KOTLIN_TOOL: ClassPath = ClassPath::new("format-kotlin");
 const KOTLIN: SourceKind = SourceKind::new("kotlin");
+const GOOGLE: &str = "com.google.googlejavaformat:google-java-format:{version}";
+const PALANTIR: &str = "com.palantir.javaformat:palantir-java-format:{version}";
+const KTFMT: &str = "com.facebook:ktfmt:{version}";
 
 /// How the sources are formatted.
 #[derive(Extension)]
@@ -26,6 +28,12 @@ struct Format {
     java: Property<JavaStyle>,
     /// The version of that style's formatter. The default is a current one that runs on the project's JDK.
     version: Property<String>,
+    /// Whether Java's imports are sorted.
+    #[default(true)]
+    sort_imports: Property<bool>,
+    /// Whether strings that are too long for a line are split.
+    #[default(true)]
+    reflow_strings: Property<bool>,
     /// The style of Kotlin sources.
     #[default(KotlinStyle::Meta)]
     kotlin: Property<KotlinStyle>,
@@ -38,6 +46,9 @@ struct Format {
     header_file: Property<PathBuf>,
     /// Globs of the files to leave alone, below their source folder.
     exclude: Property<Vec<String>>,
+    /// Whether `formatCheck` is a part of `check`.
+    #[default(true)]
+    check: Property<bool>,
 }
 
 /// Formats Java and Kotlin sources, and checks that they are formatted as a part of `check`.
@@ -57,7 +68,9 @@ fn register(project: &Project, settings: &Format) -> Result<()> {
     check
         .group("verification")?
         .description("Shows where the sources are not formatted.")?;
-    project.group_task("check")?.depends_on(&check)?;
+    if settings.check.get()? {
+        project.group_task("check")?.depends_on(&check)?;
+    }
 
     let format = project.register("format", Reformat { formatter })?;
     format.group("build")?.description("Formats the sources.")?;
@@ -70,55 +83,44 @@ fn register(project: &Project, settings: &Format) -> Result<()> {
 }
 
 fn formatter(project: &Project, settings: &Format) -> Result<Formatter> {
-    let compilations = CompilationName::all(project)?;
-    ensure!(
-        !compilations.is_empty(),
-        "`format` needs the plugin `java`, `kotlin` or an Android plugin beside it"
-    );
+    let compilations = CompilationName::needed_by(project, "format")?;
     if settings.header.get_optional()?.is_some() && settings.header_file.get_optional()?.is_some() {
         return Err(settings.header_file.error("set either this or `header`"));
+    }
+    if settings.java.get()? == JavaStyle::Palantir
+        && settings.reflow_strings.get()?
+        && !settings.sort_imports.get()?
+    {
+        let advice = "palantir's formatter splits strings only where it sorts imports too; \
+                      set `reflow-strings = false`";
+        return Err(settings.sort_imports.error(advice));
     }
     let mut formatter = Formatter {
         jvm: Jvm::of_project(project)?,
         exclude: (&settings.exclude).into(),
         encoding: project.setting("java.encoding"),
         java: (&settings.java).into(),
+        sort_imports: (&settings.sort_imports).into(),
+        reflow_strings: (&settings.reflow_strings).into(),
         kotlin: (&settings.kotlin).into(),
         header: (&settings.header).into(),
         header_file: (&settings.header_file).into(),
         ..Formatter::default()
     };
-    let tool =
-        |class_path: ClassPath, what: &str, module: &'static str, version: Provider<String>| {
-            let library = version.map(move |it| Ok(vec![Value::from(format!("{module}:{it}"))]));
-            let declared = class_path.declare(project, what)?;
-            declared.defaults.convention(library)?;
-            Result::<InputFiles>::Ok(class_path.files_in_all_variants(project).into())
-        };
 
     let java = SourceKind::JAVA.sources_in_all_variants(project, &compilations)?;
     formatter.java_sources = java.into();
     // Each with its newest version for JDK 17, and for JDK 11.
-    let library = match settings.java.get()? {
-        JavaStyle::Google | JavaStyle::Aosp => Some((
-            "com.google.googlejavaformat:google-java-format",
-            "1.28.0",
-            "1.24.0",
-        )),
-        JavaStyle::Palantir => Some((
-            "com.palantir.javaformat:palantir-java-format",
-            "2.80.0",
-            "2.50.0",
-        )),
+    let tool = match settings.java.get()? {
+        JavaStyle::Google | JavaStyle::Aosp => Some((GOOGLE, "1.28.0", "1.24.0")),
+        JavaStyle::Palantir => Some((PALANTIR, "2.80.0", "2.50.0")),
         JavaStyle::None => None,
     };
-    if let Some((module, current, older)) = library {
-        let newest = formatter.jvm.jdk.map(move |jdk| {
-            let is_current = Jdk::of_release_file(&jdk)?.feature() >= 17;
-            Ok(String::from(if is_current { current } else { older }))
-        });
+    if let Some((library, current, older)) = tool {
+        let newest = formatter.jvm.version_for(17, current, older);
         let version = settings.version.or_else(newest);
-        formatter.java_tool = tool(JAVA_TOOL, "Formats Java.", module, version)?;
+        JAVA_TOOL.declare_tool(project, "Formats Java.", library, version)?;
+        formatter.java_tool = JAVA_TOOL.files_in_all_variants(project).into();
     }
 
     let kinds = SourceKind::declared(project)?;
@@ -126,13 +128,8 @@ fn formatter(project: &Project, settings: &Format) -> Result<Formatter> {
         let kotlin = KOTLIN.sources_in_all_variants(project, &compilations)?;
         formatter.kotlin_sources = kotlin.into();
         if settings.kotlin.get()? != KotlinStyle::None {
-            let version = settings.ktfmt_version.provider();
-            formatter.kotlin_tool = tool(
-                KOTLIN_TOOL,
-                "Formats Kotlin.",
-                "com.facebook:ktfmt",
-                version,
-            )?;
+            KOTLIN_TOOL.declare_tool(project, "Formats Kotlin.", KTFMT, &settings.ktfmt_version)?;
+            formatter.kotlin_tool = KOTLIN_TOOL.files_in_all_variants(project).into();
         }
     }
     Ok(formatter)

@@ -9,9 +9,9 @@ mod tasks;
 use std::collections::BTreeMap;
 use std::fs::File;
 
-use tenon_plugin_api::Value;
 use tenon_plugin_api::prelude::*;
-use tenon_plugin_jvm::tasks::{RUN_TESTS, add_agent};
+use tenon_plugin_jvm::android::is_android;
+use tenon_plugin_jvm::tasks::{RUN_TESTS, add_agent, skips_tests};
 use tenon_plugin_jvm::{ClassPath, Compilation, CompilationName, Jvm, SourceKind};
 
 use crate::tasks::{CheckCoverage, GatherCode, WriteCoverage, check_minimums};
@@ -29,6 +29,8 @@ struct Jacoco {
     version: Property<String>,
     /// Globs of the class files to leave out of the reports, such as `**/generated/**`.
     exclude: Property<Vec<String>>,
+    /// Classes that the agent must leave alone, such as `com.acme.Huge*`. They count as not covered.
+    agent_exclude: Property<Vec<String>>,
     /// The share of lines that tests must cover for `check` to pass, such as 0.8.
     minimum: Property<f64>,
     /// The same for each of `instruction`, `branch`, `line`, `complexity`, `method` and `class`.
@@ -46,14 +48,8 @@ pub fn apply(project: &Project) -> Result<()> {
     project.add_artifact(DATA.define("What JaCoCo's agent wrote in each test task."))?;
     project.add_artifact(CODE.define("The classes and sources that coverage is about."))?;
     project.after_evaluate(move |project| {
-        let module = |name: &'static str, classifier: &'static str| {
-            settings.version.map(move |version| {
-                let module = format!("org.jacoco:org.jacoco.{name}:{version}{classifier}");
-                Ok(vec![Value::from(module)])
-            })
-        };
-        let tool = TOOL.declare(project, "Writes coverage reports.")?;
-        tool.defaults.convention(module("report", ""))?;
+        let (version, library) = (&settings.version, "org.jacoco:org.jacoco.report:{version}");
+        TOOL.declare_tool(project, "Writes coverage reports.", library, version)?;
         let (minimums, has_code) = (
             minimums(&settings)?,
             !CompilationName::all(project)?.is_empty(),
@@ -74,11 +70,13 @@ pub fn apply(project: &Project) -> Result<()> {
         if !has_code {
             return Ok(());
         }
-        let agent = AGENT.declare(project, "Notes which code the tests run.")?;
-        agent.defaults.convention(module("agent", ":runtime"))?;
+        let library = "org.jacoco:org.jacoco.agent:{version}:runtime";
+        AGENT.declare_tool(project, "Notes which code the tests run.", library, version)?;
         let settings = settings.clone();
         project.on_variants(move |variant| match variant.has_tests() {
-            true => measure(variant).and_then(|()| report(variant, &settings, &minimums)),
+            true => {
+                measure(variant, &settings).and_then(|()| report(variant, &settings, &minimums))
+            }
             false => Ok(()),
         })
     })
@@ -96,24 +94,26 @@ fn minimums(settings: &Jacoco) -> Result<BTreeMap<String, f64>> {
     Ok(all)
 }
 
-fn is_android(project: &Project) -> Result<bool> {
-    Ok(project.has_plugin("android.application")? || project.has_plugin("android.library")?)
-}
-
 /// Adds the agent to each test task.
-fn measure(variant: &Variant) -> Result<()> {
+fn measure(variant: &Variant, settings: &Jacoco) -> Result<()> {
     let agent = AGENT.files(variant).map(|jars| match jars.as_slice() {
         [jar] => Ok(jar.clone()),
         _ => bail!("the class path `jacoco-agent` must hold one jar, not {jars:?}"),
     });
     let (artifacts, project) = (variant.artifacts(), variant.project());
-    // Robolectric loads classes without saying where they come from.
-    let for_android = ",inclnolocationclasses=true,excludes=jdk.internal.*:sun.reflect.*";
-    let more = if is_android(project)? {
-        for_android
-    } else {
-        ""
-    };
+    let (mut excluded, mut more) = (settings.agent_exclude.get()?, String::new());
+    if excluded.iter().any(|it| it.contains([',', ':'])) {
+        let advice = "give each pattern as an entry of its own, without `,` and `:`";
+        return Err(settings.agent_exclude.error(advice));
+    }
+    if is_android(project)? {
+        // Robolectric loads classes without saying where they come from.
+        more += ",inclnolocationclasses=true";
+        excluded.extend(["jdk.internal.*".into(), "sun.reflect.*".into()]);
+    }
+    if !excluded.is_empty() {
+        more += &format!(",excludes={}", excluded.join(":"));
+    }
     variant.each_task_of_type(RUN_TESTS, move |test| {
         let data = test.also_writes_file("jacoco-data")?;
         artifacts.append(DATA, &data)?;
@@ -123,6 +123,7 @@ fn measure(variant: &Variant) -> Result<()> {
             let opened = File::options().append(true).create(true).open(path);
             Ok(opened.map(drop)?)
         })?;
+        let more = more.clone();
         let options = path.map(move |path| Ok(format!("destfile={path}{more}")));
         add_agent(test, &agent, options)
     })
@@ -201,9 +202,7 @@ fn merged_report(project: &Project, settings: &Jacoco) -> Result<TaskHandle<Writ
 fn gate(project: &Project, check: &TaskHandle<CheckCoverage>) -> Result<()> {
     let description = "Fails if the tests cover less than the minimum.";
     check.group("verification")?.description(description)?;
-    let build = project.build()?;
-    let skips = ["skipTests", "maven.test.skip"].map(|name| build.system_properties().get(name));
-    if (skips.into_iter().flatten()).any(|value| value.is_empty() || value == "true") {
+    if skips_tests(project)? {
         return Ok(());
     }
     project.group_task("check")?.depends_on(check).map(drop)

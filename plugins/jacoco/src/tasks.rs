@@ -5,7 +5,7 @@ use std::fs;
 use std::path::Path;
 
 use tenon_plugin_api::prelude::*;
-use tenon_plugin_jvm::{JavaCall, Jvm};
+use tenon_plugin_jvm::{JavaCall, Jvm, copy_files};
 
 const COUNTERS: [&str; 6] = [
     "instruction",
@@ -40,19 +40,8 @@ pub struct GatherCode {
 impl Action for GatherCode {
     fn run(&self, task: &TaskContext) -> Result<()> {
         let folder = self.folder.get()?;
-        for (name, input) in [("classes", &self.classes), ("sources", &self.sources)] {
-            let root = folder.join(name);
-            fs::create_dir_all(&root)?;
-            for file in task.files(input)?.into_iter().filter(|it| !it.is_dir) {
-                let copy = root.join(&file.relative);
-                // Of two files with one name the first counts, as on a class path.
-                if !copy.exists() {
-                    fs::create_dir_all(copy.parent().unwrap_or(&root))
-                        .and_then(|()| fs::copy(&file.path, &copy))
-                        .with_context(|| format!("cannot copy {}", file.path.display()))?;
-                }
-            }
-        }
+        copy_files(task, &self.classes, &folder.join("classes"))?;
+        copy_files(task, &self.sources, &folder.join("sources"))?;
         let encoding = self.encoding.get_optional()?;
         fs::write(
             folder.join("encoding"),
@@ -99,6 +88,8 @@ impl Action for WriteCoverage {
         let totals = self.jvm.run(task, &call)?.texts("total");
         fs::write(report.join(TOTALS), totals.join("\n") + "\n")?;
         let page = report.join("index.html");
+        // A whole path would keep other checkouts from taking this result from the build cache.
+        let page = page.strip_prefix(task.project_dir()).unwrap_or(&page);
         let lines = Share::read(&report, "line")?;
         task.println(format_args!(
             "Lines covered: {lines}. See {}",

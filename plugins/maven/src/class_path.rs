@@ -6,13 +6,13 @@ use std::path::PathBuf;
 use tenon_plugin_api::prelude::*;
 use tenon_plugin_api::{Level, Value};
 use tenon_plugin_jvm::Purpose;
+use tenon_plugin_jvm::android::is_android;
 
 use crate::declared::local_inputs;
 use crate::definition::Definition;
 use crate::java;
 use crate::notation::Entry;
 use crate::projects::Projects;
-use crate::repositories::is_android;
 use crate::rules::{self, Resolution};
 use crate::substitution::VariantChanges;
 

@@ -92,6 +92,7 @@ fn define(
         buckets: Vec::new(),
         defaults: Vec::new(),
     };
+    warn_of_slips(project, settings, all)?;
     definition.take_from(name, settings, all, &mut Vec::new())?;
     if by_maven && is_for_own_code(&definition.buckets) {
         // Maven's tests have every scope, to compile as well as to run.
@@ -126,6 +127,26 @@ fn define(
         project.add_artifact(definition.key.whole_files_artifact().define(doc))?;
     }
     Ok(definition)
+}
+
+/// An entry of `extends` that is no class path counts as a key of `[dependencies]`, of which the
+/// host knows the names. Only this plugin can tell that it just misses a class path's.
+fn warn_of_slips(
+    project: &Project,
+    settings: &ClassPathSettings,
+    all: &[(String, ClassPathSettings)],
+) -> Result<()> {
+    let names = || all.iter().map(|(name, _)| name);
+    for extended in settings.extends.get()? {
+        let is_known = names().any(|name| *name == extended)
+            || BUCKETS.iter().any(|(bucket, _)| extended.ends_with(bucket));
+        if !is_known && let Some(meant) = tenon_text::near(&extended, names()).first() {
+            project.warn(format!(
+                "`extends` names `{extended}`, which is no class path; did you mean `{meant}`?"
+            ))?;
+        }
+    }
+    Ok(())
 }
 
 /// Whether a class path with these buckets holds the dependencies of the project's own code.

@@ -359,7 +359,6 @@ impl Catalogs {
 }
 
 fn suggestion<'a>(wrong: &str, known: impl Iterator<Item = &'a str>) -> Option<String> {
-    let distances = known.map(|each| (strsim::damerau_levenshtein(wrong, each), each));
-    let (distance, nearest) = distances.min()?;
-    (distance <= 1 + wrong.len() / 3).then(|| format!("did you mean `{nearest}`?"))
+    let nearest = tenon_text::near(wrong, known);
+    Some(format!("did you mean `{}`?", nearest.first()?))
 }

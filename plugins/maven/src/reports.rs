@@ -51,14 +51,12 @@ pub fn configure(project: &Project, survey: &Survey) -> Result<()> {
     ] {
         let task = Report {
             explain: explain.into(),
-            declared: (&survey.declared).into(),
             access: (&survey.access).into(),
             ..Report::default()
         };
-        project
-            .register(name, task)?
-            .group("help")?
-            .description(description)?;
+        let task = project.register(name, task)?;
+        (task.declared).set(survey.declared_in(project, &task.variant))?;
+        task.group("help")?.description(description)?;
     }
     Ok(())
 }
@@ -75,6 +73,12 @@ impl Action for Report {
             "`--json` prints whole graphs; run `tenon --json dependencies` without `--dependency`"
         );
         let mut class_paths = load_all(&self.declared)?;
+        if let Some(name) = self.variant.get_optional()? {
+            ensure!(
+                !class_paths.is_empty(),
+                "there is no variant `{name}`; `tenon variants` lists them"
+            );
+        }
         narrow(&mut class_paths, &self.variant, "variant", |each| {
             &each.variant
         })?;

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use tenon_maven_resolver::{Client, Credentials, Observer, Options, Proxies, Repository};
 use tenon_plugin_api::prelude::*;
+use tenon_plugin_jvm::android::is_android;
 
 const CENTRAL: &str = "https://repo.maven.apache.org/maven2";
 const GOOGLE: &str = "https://dl.google.com/dl/android/maven2";
@@ -127,10 +128,6 @@ pub struct Access {
     /// The user asked for the latest of everything.
     pub refresh: bool,
     pub offline: bool,
-}
-
-pub fn is_android(project: &Project) -> Result<bool> {
-    Ok(project.has_plugin("android.application")? || project.has_plugin("android.library")?)
 }
 
 /// Adds the block. Nothing in it is read until a task needs the result.

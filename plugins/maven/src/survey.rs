@@ -53,6 +53,22 @@ pub fn configure(
     })
 }
 
+impl Survey {
+    /// As `declared`, but only of the variant that `name` has, so that no other is configured.
+    pub fn declared_in(
+        &self,
+        project: &Project,
+        name: &Provider<String>,
+    ) -> Provider<Vec<PathBuf>> {
+        let own = project.members().at([project.path()]);
+        let chosen = name.flat_map(move |name| {
+            let one = own.clone().variants(Selector::all().name(name));
+            Ok(one.artifacts(DESCRIPTION))
+        });
+        chosen.or_else(&self.declared)
+    }
+}
+
 pub fn load_all(files: &Provider<Vec<PathBuf>>) -> Result<Vec<ClassPath>> {
     Ok(handover::load_each::<Vec<ClassPath>>(files)?
         .into_iter()

@@ -1,12 +1,15 @@
-//! Runs `protoc`.
+//! Runs `protoc`: once to check all files together, and then for each file whose Java the build
+//! cache lacks. That Java depends on the file and on what it imports.
 
-use std::collections::BTreeMap;
 use std::fs::{self, File};
 use std::io::{self, BufReader, Read};
 use std::path::{Path, PathBuf};
 
-use tenon_plugin_api::Diagnostic;
 use tenon_plugin_api::prelude::*;
+use tenon_plugin_api::{Diagnostic, Key};
+use tenon_plugin_jvm::copy_files;
+
+use crate::descriptors;
 
 const MAX_PROTO_BYTES: u64 = 64 << 20;
 
@@ -42,8 +45,8 @@ impl Action for GenerateProto {
     fn run(&self, task: &TaskContext) -> Result<()> {
         let (java, protos, scratch) = (self.java.get()?, self.protos.get()?, task.scratch_dir()?);
         let (imports, class_path) = (scratch.join("imports"), self.class_path.get()?.roots());
-        let own = gather(task, &self.sources, &protos)?;
-        let of_main = gather(task, &self.main_sources, &imports)?;
+        let own = copy_files(task, &self.sources, &protos)?;
+        let of_main = copy_files(task, &self.main_sources, &imports)?;
         for jar in class_path
             .iter()
             .filter(|it| it.extension().is_some_and(|end| end == "jar"))
@@ -53,38 +56,95 @@ impl Action for GenerateProto {
         let compiler = only(&self.protoc)?.context("the class path `protoc` is empty")?;
         check_runtime(&compiler, &class_path)?;
 
-        let flavor = if self.lite.get()? { "lite" } else { "" };
-        let mut args = vec!["-I.".into(), format!("-I{}", imports.display())];
-        args.push(format!("--java_out={flavor}:{}", java.display()));
-        if let Some(generator) = only(&self.grpc)? {
-            args.push(format!(
-                "--plugin=protoc-gen-grpc={}",
-                task.executable(&generator)?.display()
-            ));
-            // That annotation is in no JDK after 8.
-            args.push(format!(
-                "--grpc_out=@generated=omit,{flavor}:{}",
-                java.display()
-            ));
-        }
-        args.extend(self.args.get()?);
-        args.extend(own.keys().map(|name| format!("./{}", name.display())));
-        let list = scratch.join("arguments");
-        fs::write(&list, args.join("\n"))?;
-        let protoc = Command::new(task.executable(&compiler)?)
-            .untracked()
-            .dir(&protos);
-        let exit = task.output(&protoc.arg(format!("@{}", list.display())))?;
-
-        for line in String::from_utf8_lossy(exit.stderr()).lines() {
-            match locate(line, |name| own.get(name).or(of_main.get(name))) {
-                Some(finding) => task.diagnostic(finding),
-                None => task.println(line),
+        let (grpc, is_lite) = (only(&self.grpc)?, self.lite.get()?);
+        let plugin = grpc.as_ref().map(|it| task.executable(it)).transpose()?;
+        let outputs = |folder: &Path| output_args(folder, is_lite, plugin.as_deref());
+        let program = Command::new(task.executable(&compiler)?).untracked();
+        let program = program.dir(&protos).arg("-I.").arg("-I").arg(&imports);
+        let argument = |name: &PathBuf| format!("./{}", name.display());
+        let run_on_all = |mut args: Vec<String>| {
+            let list = scratch.join("arguments");
+            args.extend(own.keys().map(argument));
+            fs::write(&list, args.join("\n"))?;
+            let exit = task.output(&program.clone().arg(format!("@{}", list.display())))?;
+            for line in String::from_utf8_lossy(exit.stderr()).lines() {
+                match locate(line, |name| own.get(name).or(of_main.get(name))) {
+                    Some(finding) => task.diagnostic(finding),
+                    None => task.println(line),
+                }
             }
+            ensure!(exit.success(), "protoc {exit}");
+            Ok(())
+        };
+        // They may ask for outputs that are about all files.
+        let args = self.args.get()?;
+        if !args.is_empty() {
+            return run_on_all([outputs(&java), args].concat());
         }
-        ensure!(exit.success(), "protoc {exit}");
-        Ok(())
+
+        let set = scratch.join("descriptors");
+        let describe = ["--include_imports", "--include_source_info", "-o"].map(String::from);
+        run_on_all([&describe[..], &[set.display().to_string()]].concat())?;
+        let tools = Key::new("protoc").file(&compiler).files(&grpc);
+        let tools = task.digest(&tools.with(is_lite.to_string()))?;
+        let (set, names) = (fs::read(set)?, Vec::from_iter(own.keys().enumerate()));
+        let digests = descriptors::digests(&set, |parts| {
+            let key = parts.iter().fold(Key::new(&tools), |key, it| key.with(it));
+            task.digest(&key).ok()
+        });
+        let digests = digests.context("cannot read protoc's description of the files")?;
+        let generated = task.parallel(&names, |(number, name)| {
+            let folder = scratch.join(number.to_string());
+            let shown = name.to_string_lossy().replace('\\', "/");
+            let digest = digests.get(shown.as_bytes());
+            let digest = digest.with_context(|| format!("protoc passed over {shown}"))?;
+            // The description lacks the options that only generators see.
+            let key = Key::new(digest).file(protos.join(name));
+            task.part(&key)?.files(&folder, || {
+                task.explain(format_args!("generated from {shown}"));
+                fs::create_dir_all(&folder)?;
+                let command = program.clone().args(outputs(&folder));
+                let exit = task.output(&command.arg(argument(name)))?;
+                let said = String::from_utf8_lossy(exit.stderr());
+                ensure!(exit.success(), "protoc {exit} for {shown}:\n{said}");
+                Ok(())
+            })?;
+            Ok((folder, shown))
+        })?;
+        generated.iter().try_for_each(|(folder, name)| {
+            copy_into(folder, &java).with_context(|| format!("cannot add the Java of {name}"))
+        })
     }
+}
+
+fn output_args(folder: &Path, is_lite: bool, grpc: Option<&Path>) -> Vec<String> {
+    let (flavor, folder) = (if is_lite { "lite" } else { "" }, folder.display());
+    let mut args = vec![format!("--java_out={flavor}:{folder}")];
+    if let Some(generator) = grpc {
+        args.push(format!("--plugin=protoc-gen-grpc={}", generator.display()));
+        // That annotation is in no JDK after 8.
+        args.push(format!("--grpc_out=@generated=omit,{flavor}:{folder}"));
+    }
+    args
+}
+
+fn copy_into(from: &Path, to: &Path) -> Result<()> {
+    for entry in fs::read_dir(from)? {
+        let entry = entry?;
+        let (source, target) = (entry.path(), to.join(entry.file_name()));
+        if source.is_dir() {
+            copy_into(&source, &target)?;
+        } else {
+            let name = entry.file_name();
+            ensure!(
+                !target.exists(),
+                "another file gives {} too",
+                name.display()
+            );
+            place(File::open(source)?, &target)?;
+        }
+    }
+    Ok(())
 }
 
 fn only(class_path: &InputFiles) -> Result<Option<PathBuf>> {
@@ -94,22 +154,6 @@ fn only(class_path: &InputFiles) -> Result<Option<PathBuf>> {
         "a generator's class path must hold one program, not {files:?}"
     );
     Ok(files.pop())
-}
-
-/// Copies files into one folder, and gives the original of each. Of two with one name the first wins.
-fn gather(
-    task: &TaskContext,
-    input: &InputFiles,
-    folder: &Path,
-) -> Result<BTreeMap<PathBuf, PathBuf>> {
-    fs::create_dir_all(folder)?;
-    let mut originals = BTreeMap::new();
-    for file in task.files(input)?.into_iter().filter(|it| !it.is_dir) {
-        let copied = File::open(&file.path).and_then(|it| place(it, &folder.join(&file.relative)));
-        copied.with_context(|| format!("cannot copy {}", file.path.display()))?;
-        originals.entry(file.relative).or_insert(file.path);
-    }
-    Ok(originals)
 }
 
 fn extract(jar: &Path, folder: &Path) -> Result<()> {

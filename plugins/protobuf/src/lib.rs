@@ -5,9 +5,9 @@
 
 #![forbid(unsafe_code)]
 
+mod descriptors;
 mod generate;
 
-use tenon_plugin_api::Value;
 use tenon_plugin_api::prelude::*;
 use tenon_plugin_jvm::{ClassPath, Compilation, CompilationName, Purpose, SourceKind};
 
@@ -76,24 +76,15 @@ pub fn apply(project: &Project) -> Result<()> {
 }
 
 fn declare(project: &Project, settings: &Protobuf) -> Result<()> {
-    ensure!(
-        !CompilationName::all(project)?.is_empty(),
-        "`protobuf` needs the plugin `java`, `kotlin` or an Android plugin beside it"
-    );
+    CompilationName::needed_by(project, "protobuf")?;
     PROTO.declare(project, &["proto"])?;
-    let program = |class_path: ClassPath, what, module: &str, version: &str| {
-        let default = Value::from(format!("{module}:{version}:{{platform}}@exe"));
-        class_path
-            .declare(project, what)?
-            .defaults
-            .convention(vec![default])
-    };
     let (version, is_lite) = (settings.version.get()?, settings.lite.get()?);
-    program(
-        PROTOC,
+    let program = "com.google.protobuf:protoc:{version}:{platform}@exe";
+    PROTOC.declare_tool(
+        project,
         "The Protocol Buffers compiler.",
-        "com.google.protobuf:protoc",
-        &version,
+        program,
+        &settings.version,
     )?;
     let runtime = if is_lite {
         "protobuf-javalite"
@@ -103,12 +94,9 @@ fn declare(project: &Project, settings: &Protobuf) -> Result<()> {
     let mut libraries = vec![format!("com.google.protobuf:{runtime}:{version}")];
     if settings.grpc.get()? {
         let version = settings.grpc_version.get()?;
-        program(
-            GRPC_GENERATOR,
-            "gRPC's plugin for protoc.",
-            "io.grpc:protoc-gen-grpc-java",
-            &version,
-        )?;
+        let program = "io.grpc:protoc-gen-grpc-java:{version}:{platform}@exe";
+        let work = "gRPC's plugin for protoc.";
+        GRPC_GENERATOR.declare_tool(project, work, program, &settings.grpc_version)?;
         let binding = if is_lite {
             "grpc-protobuf-lite"
         } else {

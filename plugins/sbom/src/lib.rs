@@ -6,7 +6,7 @@ mod cyclonedx;
 mod licenses;
 
 use std::fs;
-use std::path::{Component, Path};
+use std::path::Path;
 
 use tenon_plugin_api::prelude::*;
 use tenon_plugin_jvm::{Compilation, ResolvedGraph, Usage};
@@ -55,27 +55,8 @@ impl Action for WriteSbom {
     }
 }
 
-/// Puts the bill of materials into a folder of resources.
-#[derive(Task)]
-struct EmbedSbom {
-    bom: InputFile,
-    path: Property<String>,
-    folder: OutputDir,
-}
-
-impl Action for EmbedSbom {
-    fn run(&self, _: &TaskContext) -> Result<()> {
-        write(
-            &self.folder.get()?.join(self.path.get()?),
-            &fs::read(self.bom.get()?)?,
-        )
-    }
-}
-
 fn write(file: &Path, content: &[u8]) -> Result<()> {
-    let written =
-        fs::create_dir_all(file.parent().unwrap_or(file)).and_then(|()| fs::write(file, content));
-    written.with_context(|| format!("cannot write {}", file.display()))
+    fs::write(file, content).with_context(|| format!("cannot write {}", file.display()))
 }
 
 /// Lists all that each variant needs to run, in CycloneDX and as a licence report.
@@ -119,18 +100,14 @@ pub fn apply(project: &Project) -> Result<()> {
             project.group_task("sbom")?.depends_on(&task)?;
         }
 
-        let Some(path) = settings.embed.get_optional()?.filter(|it| !it.is_empty()) else {
+        if settings
+            .embed
+            .get_optional()?
+            .is_none_or(|it| it.is_empty())
+        {
             return Ok(());
-        };
-        if !(Path::new(&path).components()).all(|part| matches!(part, Component::Normal(_))) {
-            return Err(settings.embed.error("this is not a path inside a jar"));
         }
-        let embed = EmbedSbom {
-            bom: (&task.bom).into(),
-            path: path.into(),
-            ..EmbedSbom::default()
-        };
-        Compilation::main(variant)
-            .add_resources(&variant.register("embed{Variant}Sbom", embed)?.folder)
+        let bom = task.bom.map(|file| Ok(fs::read_to_string(file)?));
+        Compilation::main(variant).add_resource_text("embed{Variant}Sbom", &settings.embed, bom)
     })
 }

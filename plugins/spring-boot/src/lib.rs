@@ -8,15 +8,18 @@ mod tasks;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
+use tenon_plugin_api::VariantBuilder;
 use tenon_plugin_api::prelude::*;
-use tenon_plugin_api::{Value, VariantBuilder};
 use tenon_plugin_jvm::{
     ALL_CLASSES, ClassPath, Compilation, CompilationName, Jvm, MANIFEST, Usage, archive_stem,
 };
+use tenon_text::property_line;
 
-use crate::tasks::{BootJar, BootTools, FindMainClass, WriteBuildInfo};
+use crate::tasks::{BootJar, BootTools, FindMainClass};
 
 const TOOLS: ClassPath = ClassPath::new("spring-boot-tools");
+const BOM: &str = "org.springframework.boot:spring-boot-dependencies";
+const LOADER_TOOLS: &str = "org.springframework.boot:spring-boot-loader-tools:{version}";
 const FIND_MAIN_CLASS: &str = "find{Variant}MainClass";
 
 /// A Spring Boot project.
@@ -81,12 +84,11 @@ pub fn apply(project: &Project) -> Result<()> {
 }
 
 fn declare(project: &Project, settings: &SpringBoot) -> Result<()> {
-    let version = settings.version.get()?;
-    let module = |name: &str| format!("org.springframework.boot:spring-boot-{name}:{version}");
     if settings.bom.get()? {
+        let bom = format!("{BOM}:{}", settings.version.get()?);
         for compilation in CompilationName::all(project)? {
             for bucket in ["api", "annotation-processor"] {
-                compilation.add_default_platform(project, bucket, &module("dependencies"))?;
+                compilation.add_default_platform(project, bucket, &bom)?;
             }
         }
     }
@@ -98,13 +100,8 @@ fn declare(project: &Project, settings: &SpringBoot) -> Result<()> {
     if !settings.application.get()? {
         return Ok(());
     }
-    let tools = TOOLS.declare(
-        project,
-        "Finds the main class and packs the executable jar.",
-    )?;
-    tools
-        .defaults
-        .convention(vec![Value::from(module("loader-tools"))])
+    let work = "Finds the main class and packs the executable jar.";
+    TOOLS.declare_tool(project, work, LOADER_TOOLS, &settings.version)
 }
 
 /// Gives `java` the class that is going to be found, before it decides whether there is one to run.
@@ -174,12 +171,11 @@ fn build_info(variant: &Variant, settings: &SpringBoot) -> Result<()> {
         .into_iter()
         .filter_map(|(key, value)| Some((key.to_owned(), value?.to_owned())));
     let usual = BTreeMap::from_iter(usual);
-    let entries = (settings.build_properties)
-        .map(move |own| Ok(usual.clone().into_iter().chain(own).collect()));
-    let task = WriteBuildInfo {
-        entries,
-        ..WriteBuildInfo::default()
-    };
-    Compilation::main(variant)
-        .add_resources(&variant.register("bootBuildInfo{Variant}", task)?.folder)
+    let text = settings.build_properties.map(move |own| {
+        let entries = BTreeMap::from_iter(usual.clone().into_iter().chain(own));
+        let line = |(key, value): (String, String)| property_line(&format!("build.{key}"), &value);
+        Ok(String::from_iter(entries.into_iter().map(line)))
+    });
+    let path = "META-INF/build-info.properties";
+    Compilation::main(variant).add_resource_text("bootBuildInfo{Variant}", path, text)
 }

@@ -1,6 +1,5 @@
 //! The plugin's task types.
 
-use std::collections::BTreeMap;
 use std::fs;
 use std::path::PathBuf;
 
@@ -113,28 +112,5 @@ impl Action for BootJar {
         let jar = self.jar.get()?;
         (fs::rename(&draft, &jar).or_else(|_| fs::copy(&draft, &jar).map(drop)))
             .with_context(|| format!("cannot write {}", jar.display()))
-    }
-}
-
-/// Writes the file from which Boot's Actuator tells about the build.
-#[derive(Task)]
-pub struct WriteBuildInfo {
-    /// Its entries, without the leading `build.`.
-    pub entries: Provider<BTreeMap<String, String>>,
-    /// The folder of resources to fill.
-    pub folder: OutputDir,
-}
-
-impl Action for WriteBuildInfo {
-    fn run(&self, _: &TaskContext) -> Result<()> {
-        let (folder, entries) = (self.folder.get()?.join("META-INF"), self.entries.get()?);
-        let lines = entries
-            .iter()
-            .map(|(key, value)| tenon_text::property_line(&format!("build.{key}"), value));
-        fs::create_dir_all(&folder)?;
-        Ok(fs::write(
-            folder.join("build-info.properties"),
-            String::from_iter(lines),
-        )?)
     }
 }

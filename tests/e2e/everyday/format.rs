@@ -90,6 +90,13 @@ fn sources_of_every_variant_get_their_style_and_header() {
     assert!(project.read(LAMP).contains("\n    int watts;"));
     assert!(project.read(SHADE).contains("\n    println(1)"));
 
+    let unsorted = "import b.B;\nimport a.A;\n\nclass Pair extends A implements B {}\n";
+    project.write("code/Pair.java", format!("{header}{unsorted}"));
+    project.append("tenon.toml", "sort-imports = false\n");
+    (project.run("formatCheck")).assert_stderr("set `reflow-strings = false`");
+    project.append("tenon.toml", "reflow-strings = false\n");
+    project.succeeds("formatCheck");
+
     // This stand-in for ktfmt saves the file while it formats it, as an editor might.
     let saving = format!(
         r#"public class Formatter {{

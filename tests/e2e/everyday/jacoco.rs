@@ -83,6 +83,11 @@ fn coverage_is_reported_for_each_project_and_merged_for_the_workspace() {
         .assert_executed(":lib:coverage");
     assert_eq!(total_of(report), lines(2, 2));
 
+    // So do both for a checkout in another place, although the agent's option holds a whole path.
+    let moved = project.sibling("moved");
+    moved.copy_dir(project.dir(), ".");
+    (moved.succeeds(":lib:clean :lib:check")).assert_from_cache(":lib:test :lib:coverage");
+
     project.succeeds(":phone:coverageDebug");
     assert_eq!(total_of("phone/build/reports/coverage/debug"), lines(1, 2));
     // The Android project's test runs the library's other line.
@@ -96,6 +101,15 @@ fn coverage_is_reported_for_each_project_and_merged_for_the_workspace() {
         merged.contains("<group name=\"lib\">")
             && merged.contains("<group name=\"phone (debug)\">")
     );
+
+    project.edit(
+        "lib/tenon.toml",
+        "jacoco = {",
+        "jacoco = { agent-exclude = ['lib.S*'],",
+    );
+    (project.fails(":lib:check")).assert_stderr("line coverage is 0.0% (0 of 4)");
+    project.edit("lib/tenon.toml", "agent-exclude = ['lib.S*'],", "");
+    project.succeeds(":lib:check");
 
     // What earlier tests covered does not linger.
     project.remove("lib/src/test");

@@ -2,6 +2,7 @@
 
 mod checkstyle;
 mod format;
+mod git_properties;
 mod jacoco;
 mod protobuf;
 mod sbom;

@@ -57,6 +57,30 @@ fn messages_and_services_import_from_projects_and_jars() {
         .succeeds(":app:generateProto")
         .assert_from_cache(":app:generateProto");
 
+    // A file is generated again if it changes, or anything that it imports.
+    let generate = || project.succeeds("--info :app:generateProto");
+    project.write("app/api/till.proto", proto("message Till {}"));
+    (generate().assert_output("generated from till.proto")).assert_no_output("from shop.proto");
+    let lamp = "model/src/main/proto/acme/lamp.proto";
+    project.edit(
+        lamp,
+        "package acme;",
+        "package acme; option java_package = 'moved';",
+    );
+    (generate().assert_output("generated from shop.proto")).assert_no_output("from till.proto");
+    project.succeeds(":app:compileJava");
+    project.write("app/api/twin.proto", proto("message Till {}"));
+    (project.fails(":app:generateProto")).assert_output("\"Till\" is already defined");
+    project
+        .remove("app/api/twin.proto")
+        .remove("app/api/till.proto");
+    project.succeeds(":app:compileJava");
+    assert!(
+        !project.artifacts(":app:classes")[0]
+            .join("Till.class")
+            .exists()
+    );
+
     project.edit(SHOP, "acme.Lamp lamp", "acme.Lump lamp");
     (project.fails(":app:compileJava"))
         .assert_output("app/api/shop.proto:4:17: error: \"acme.Lump\" is not defined");

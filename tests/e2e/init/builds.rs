@@ -158,7 +158,7 @@ fn processors_and_javac_plugins_run_where_maven_runs_them() {
     );
     project
         .write("pom.xml", pom("all", "<packaging>pom</packaging><modules><module>found</module><module>named</module><module>off</module></modules>"))
-        .write(".mvn/jvm.config", "-Xmx1g --add-exports jdk.compiler/com.sun.tools.javac.api=ALL-UNNAMED\n")
+        .append(".mvn/jvm.config", "-Xmx1g --add-exports jdk.compiler/com.sun.tools.javac.api=ALL-UNNAMED\n")
         .write("found/pom.xml", pom("found", &on_class_path))
         .write("found/src/main/java/demo/Lamp.java", LAMP)
         .write("found/src/main/resources/twin.txt", "")

@@ -1,10 +1,14 @@
 //! `tenon init` beside a `pom.xml`.
 
 mod builds;
+mod gates;
 mod model;
 mod plugins;
 mod report;
+mod settings;
 mod verify;
+
+use std::path::PathBuf;
 
 use tenon_testkit::TestProject;
 
@@ -20,7 +24,15 @@ fn maven_project() -> TestProject {
     share_worker(&project);
     let central = format!("maven.central = {}\n", project.path("repo").display());
     project.append(project.home().join("tenon.properties"), &central);
+    own_settings(&project);
     project
+}
+
+/// Keeps the machine's `settings.xml` out of a conversion. Gives the path of the one that counts.
+pub fn own_settings(project: &TestProject) -> PathBuf {
+    let home = format!("\"-Duser.home={}\"\n", project.home().display());
+    project.write(".mvn/jvm.config", home);
+    project.home().join(".m2/settings.xml")
 }
 
 /// The POM of `g:name:1`.
@@ -64,6 +76,18 @@ fn configured(name: &str, settings: &str) -> String {
     plugin(name, &format!("<configuration>{settings}</configuration>"))
 }
 
+fn build(plugins: &[String]) -> String {
+    format!("<build><plugins>{}</plugins></build>", plugins.concat())
+}
+
+fn versioned(plugin: String, version: &str) -> String {
+    plugin.replacen(
+        "</artifactId>",
+        &format!("</artifactId><version>{version}</version>"),
+        1,
+    )
+}
+
 /// Puts the POM of `g:name:1` into the repository.
 fn publish(project: &TestProject, name: &str, content: &str) {
     project.write(format!("repo/g/{name}/1/{name}-1.pom"), pom(name, content));
@@ -76,6 +100,7 @@ const JUNIT: &str = "<dependency><groupId>junit</groupId><artifactId>junit</arti
 fn a_multi_module_build_is_converted_and_runs() {
     let project = TestProject::new();
     share_worker(&project);
+    own_settings(&project);
     stock(&project, "json:1");
     project.write(
         "pom.xml",

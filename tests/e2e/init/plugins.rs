@@ -3,18 +3,6 @@
 use super::*;
 use crate::java::{entries, output_of, use_real_libraries};
 
-fn build(plugins: &[String]) -> String {
-    format!("<build><plugins>{}</plugins></build>", plugins.concat())
-}
-
-fn versioned(plugin: String, version: &str) -> String {
-    plugin.replacen(
-        "</artifactId>",
-        &format!("</artifactId><version>{version}</version>"),
-        1,
-    )
-}
-
 fn real(id: &str) -> String {
     let [group, name, version] = id.split(':').collect::<Vec<_>>().try_into().unwrap();
     format!(

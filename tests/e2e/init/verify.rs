@@ -23,6 +23,8 @@ fn assert_rows(output: &str, rows: &[&str]) {
 fn a_converted_build_equals_mavens_until_it_is_changed() {
     let project = maven_project();
     use_real_libraries(&project);
+    // The real Maven needs the real home.
+    project.remove(".mvn");
     let version = |name: &str, version: &str| {
         plugin(
             &format!("maven-{name}-plugin"),

@@ -43,6 +43,7 @@ fn a_pom_with_kotlins_plugin_is_converted() {
             "code/Main.kt",
             "annotation class Open\n@Open class Parent\nfun main() = println(Child() is Parent)",
         );
+    crate::init::own_settings(&project);
     project.succeeds("init").assert_no_output("pom.xml:");
     let written = project.read("tenon.toml");
     for line in [

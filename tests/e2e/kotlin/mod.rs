@@ -1,6 +1,7 @@
 //! The `kotlin` plugin, with the real compiler. It is slow to start, so all tests share one warm JVM,
 //! and each tells a long story.
 
+mod everyday;
 mod incremental;
 mod init;
 mod projects;

@@ -121,6 +121,12 @@ fn projects_stand_among_the_libraries_with_the_jar_that_is_asked_for() {
         "below-1 b extra-1"
     );
 
+    project.edit(
+        "tenon.toml",
+        "[class-paths.tool]",
+        "[class-paths.tool]\nextends = ['runtme']",
+    );
+    (project.succeeds("artifact tool-libraries")).assert_stderr("did you mean `runtime`?");
     project.edit("tenon.toml", "'tests'", "'fixtures'");
     (project.rejects("artifact tool-libraries")).assert_stderr("no artifact `fixtures-jar`");
 }

@@ -133,6 +133,11 @@ fn one_variant_replaces_and_removes_modules_and_projects_at_any_depth() {
         assert_eq!(files("release"), "a-1 b-2 c-1 core log-nop-1.0 slow");
         assert_eq!(files("offline"), "a-1 b-1 c-1");
     }
+    (project.succeeds(":dependencies --variant debug"))
+        .assert_output("g:wrapper:1")
+        .assert_absent(":describeReleaseDependencies");
+    (project.fails(":dependencies --variant debgu"))
+        .assert_stderr("there is no variant `debgu`; `tenon variants` lists them");
 
     project.edit("tenon.toml", "\"g:wrapper:1\"", "\":fast\"");
     (project.rejects("jarDebug")).assert_stderr("a project cannot replace g:b in one variant");

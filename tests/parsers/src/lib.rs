@@ -17,6 +17,7 @@ mod jvm;
 mod maven;
 mod plugins;
 mod project;
+mod release;
 mod stored;
 mod text;
 
@@ -48,11 +49,14 @@ pub const TARGETS: [(&str, Target); 28] = [
     ("notations", maven::notations),
     ("plugin-lock", fetching::plugin_lock),
     ("pom", maven::pom),
+    ("portal-reply", release::portal_reply),
     ("project", project::project),
     ("properties", text::properties),
+    ("proto-descriptors", release::proto_descriptors),
     ("r8-rules", android::r8_rules),
     ("resources", android::resource_values),
     ("settings", project::settings),
+    ("signing-key", release::signing_key),
     ("symbols", android::symbols),
     ("task-words", project::task_words),
     ("template", text::template),

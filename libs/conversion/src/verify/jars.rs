@@ -40,9 +40,12 @@ impl Comparison {
         differences.extend(self.manifest_differences([attributes(&old)?, attributes(&new)?]));
         for (name, content) in &old {
             let Some(other) = new.get(name) else { continue };
-            // The tools make up a package-info.class, a pom.properties and a manifest differently.
-            let is_made_up =
-                name.ends_with("package-info.class") || name.starts_with("META-INF/maven/");
+            // Each tool makes these up in its own way, some with the time or the machine's name.
+            let is_made_up = name.ends_with("package-info.class")
+                || name.ends_with("git.properties")
+                || name.ends_with("META-INF/build-info.properties")
+                || name.starts_with("META-INF/sbom/")
+                || name.starts_with("META-INF/maven/");
             if is_made_up || name == manifest::PATH {
                 continue;
             }

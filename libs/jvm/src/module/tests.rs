@@ -1,11 +1,11 @@
 //! Registers the tasks that compile and run a variant's tests.
 
-use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use tenon_plugin_api::observe_volatile;
 use tenon_plugin_api::prelude::*;
+use tenon_plugin_jvm::tasks::skips_tests;
 use tenon_plugin_jvm::{Compilation, CompilationName, Purpose, SourceKind, Usage};
 
 use super::Module;
@@ -151,7 +151,7 @@ impl Module {
             ["test-results", "reports/tests"].map(|parent| self.build_path(parent).join(&folder));
         let classpath = tests.compilation.resources().plus(classpath);
         let defined = project.build()?.system_properties().clone();
-        let is_skipped = settings.skip.get()? || asks_to_skip(&defined);
+        let is_skipped = settings.skip.get()? || skips_tests(project)?;
         let test = RunTests {
             command_line_properties: defined.into(),
             test_classes: tests.compilation.classes().into(),
@@ -215,12 +215,6 @@ fn with_settings(settings: &TestSettings) -> RunTests {
         inputs: (&settings.inputs).into(),
         ..RunTests::default()
     }
-}
-
-/// Whether the command line has Maven's `-DskipTests`.
-fn asks_to_skip(defined: &BTreeMap<String, String>) -> bool {
-    let values = ["skipTests", "maven.test.skip"].map(|name| defined.get(name));
-    (values.into_iter().flatten()).any(|value| value.is_empty() || value == "true")
 }
 
 /// Text that differs each time that tests are debugged, and is empty otherwise.

@@ -2,11 +2,15 @@
 //!
 //! Each translator takes its own goals out of the module's [`Steps`]. `others` reports the rest.
 
+mod checkstyle;
 mod compiler;
 mod copies;
+mod coverage;
 mod filtering;
 mod folders;
+mod formatters;
 mod generators;
+mod git_properties;
 mod jar;
 mod javac_options;
 mod kotlin;
@@ -27,9 +31,9 @@ use tenon_conversion::{Origin, ProjectFile, Report};
 
 use self::folders::{Folders, java_files};
 use crate::libraries::Libraries;
-use crate::lifecycle::Steps;
+use crate::lifecycle::{Step, Steps};
 use crate::management::Management;
-use crate::pom::{Expanded, Model, Options, config_file_words};
+use crate::pom::{Dependency, Expanded, MAVEN_PLUGINS, Model, Options, config_file_words};
 use crate::reactor::{Module, Reactor};
 
 const JAVA: &[&str] = &["java"];
@@ -79,12 +83,35 @@ pub(crate) struct Draft<'a> {
     pub(crate) reactor: &'a Reactor<'a>,
     pub(crate) management: &'a Management,
     pub(crate) libraries: &'a Libraries,
+    /// What the POM of a published module lists.
+    pub(crate) dependencies_of: &'a dyn Fn(&Dependency) -> Option<Vec<Dependency>>,
     pub(crate) build_wide: &'a BuildWide,
     pub(crate) file: &'a mut ProjectFile,
     pub(crate) report: &'a mut Report,
 }
 
 impl Draft<'_> {
+    /// The libraries that the POM adds to a plugin.
+    fn added_libraries(&self, step: &Step) -> Vec<Dependency> {
+        let listed = step.declaration.list("dependencies").iter();
+        listed.map(|it| Dependency::read(it, self.model)).collect()
+    }
+
+    /// The version of the tool that a plugin runs: the one that the POM gives it, or else its own.
+    fn tool_version(&self, step: &Step, module: &str) -> Option<String> {
+        let among = |all: Vec<Dependency>| {
+            let named = all.into_iter().filter(|it| it.module() == module);
+            named.filter_map(|it| it.version).next()
+        };
+        among(self.added_libraries(step)).or_else(|| {
+            let mut plugin = Dependency::read(&step.declaration, self.model);
+            if plugin.group.is_empty() {
+                MAVEN_PLUGINS.clone_into(&mut plugin.group);
+            }
+            among((self.dependencies_of)(&plugin)?)
+        })
+    }
+
     /// A value, unless it holds a property that only a plugin of Maven would set; that is a loss.
     fn known(&mut self, value: Expanded, origin: &Origin, used_in: &str) -> Option<Expanded> {
         let Some(name) = value.unknown() else {
@@ -115,7 +142,12 @@ pub(crate) fn translate(mut draft: Draft, mut steps: Steps) {
     spring_boot::translate(draft, steps);
     sbom::translate(draft, steps);
     osgi::list_resources(draft, &folders);
+    git_properties::translate(draft, steps);
+    checkstyle::translate(draft, steps, &folders);
+    formatters::translate(draft, steps, &folders);
+    let agent = coverage::agent(steps);
     let test_tasks = tests::translate(draft, steps, &folders);
+    coverage::translate(draft, steps, agent, &folders);
     target_folder::provide(draft, &folders, &test_tasks);
     others::translate(draft, steps);
 }

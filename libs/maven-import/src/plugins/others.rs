@@ -8,13 +8,14 @@ use super::{Draft, JAVA};
 use crate::lifecycle::{
     BOOT, COMPILER, FAILSAFE, JAR, RESOURCES, SUREFIRE, Step, Steps, plugin_setting,
 };
-use crate::pom::{Node, Place};
+use crate::pom::Node;
 use crate::reactor::Module;
 
-const CHECKS: &str = "Checks and reports that no longer run";
+pub(super) const CHECKS: &str = "Checks and reports that no longer run";
+pub(super) const LAXER: &str = "Checks that now ask for less, since Tenon might judge otherwise";
 const RELEASING: &str = "Steps of a release, or of the site, that no longer run";
 const PROPERTIES: &str = "Goals that only set properties";
-const BY_HAND: &str = "Goals whose work a task does when you name it";
+pub(super) const BY_HAND: &str = "Goals whose work a task does when you name it";
 pub(super) const EXTENSIONS: &str = "Extensions of Maven itself";
 
 /// Plugins that only check or report, each with the property that switches it off.
@@ -220,7 +221,9 @@ pub(crate) fn note_without_code(module: &Module, mut steps: Steps, report: &mut 
             || is_among(
                 step,
                 "bundle bnd moditect build-helper templating remote-resources antrun spring-boot \
-                shade protobuf antlr4 cyclonedx gpg javadoc:jar central-publishing",
+                shade protobuf antlr4 cyclonedx gpg javadoc:jar central-publishing \
+                jacoco:prepare-agent jacoco:prepare-agent-integration jacoco:report jacoco:report-integration \
+                jacoco:check checkstyle spotless fmt git-commit-id",
             )
     };
     steps
@@ -254,14 +257,13 @@ fn note(step: &Step, report: &mut Report) {
         .chain(releases)
         .chain(HARMLESS)
         .find(|(_, names)| is_among(step, names));
-    if let Some(file) = file_in_jar(step) {
-        report.lose(
-            &step.origin,
-            format!("{}: the jar lacks {file}", step.plugin),
-            OWN_RESOURCE,
-        );
+    if is_among(step, "license:add-third-party") {
+        let what = format!("{}: the jar lacks THIRD-PARTY.txt", step.plugin);
+        report.lose(&step.origin, what, OWN_RESOURCE);
     } else if is_among(step, "javadoc:jar") {
         report.mention(BY_HAND, "javadoc:jar (`tenon javadocJar`)");
+    } else if is_among(step, "jacoco:report-aggregate") {
+        report.mention(BY_HAND, "jacoco:report-aggregate (`tenon mergedCoverage`)");
     } else if let Some((heading, _)) = harmless {
         report.mention(heading, name);
     } else if let Some((_, what, remedy)) = LOSSES.iter().find(|(names, ..)| is_among(step, names))
@@ -270,27 +272,6 @@ fn note(step: &Step, report: &mut Report) {
     } else {
         let what = format!("{}: its goal `{}` does not run", step.plugin, step.goal);
         report.lose(&step.origin, what, OWN_TASK);
-    }
-}
-
-/// What an otherwise harmless goal has been told to write among the classes.
-fn file_in_jar(step: &Step) -> Option<String> {
-    let path = if is_among(step, "git-commit-id:revision")
-        && step.is_on("generateGitPropertiesFile", "")
-    {
-        let named = step.text("generateGitPropertiesFilename", "");
-        named.unwrap_or_else(|| {
-            step.model
-                .text("${project.build.outputDirectory}/git.properties")
-        })
-    } else if is_among(step, "license:add-third-party") {
-        return Some("THIRD-PARTY.txt".to_owned());
-    } else {
-        return None;
-    };
-    match step.model.place(&path) {
-        Place::Classes(below) => Some(below),
-        _ => None,
     }
 }
 

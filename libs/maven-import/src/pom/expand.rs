@@ -190,7 +190,7 @@ impl Model<'_> {
         Some(())
     }
 
-    /// In Maven's order: the model, the command line, the POM's properties, and then the machine.
+    /// In Maven's order: the model, the command line, the settings, the POM's properties, and then the machine.
     pub(super) fn lookup(&self, name: &str) -> Option<Meaning> {
         let written = |text: &String| Meaning::Written(text.clone());
         let in_model = name.strip_prefix("project.").or(name.strip_prefix("pom."));
@@ -198,9 +198,19 @@ impl Model<'_> {
         (in_model.or(Some(name).filter(is_folder)))
             .and_then(|path| self.in_model(path))
             .or_else(|| self.options.defined.get(name).map(written))
+            .or_else(|| self.in_settings(name))
             .or_else(|| self.properties.get(name).map(written))
             .or_else(|| self.on_machine(name))
             .or_else(|| self.in_model(name))
+    }
+
+    fn in_settings(&self, name: &str) -> Option<Meaning> {
+        let settings = &self.options.settings;
+        let value = settings.properties.get(name)?.text.clone();
+        Some(match settings.is_private {
+            true => Meaning::Reference(format!("properties.{name}"), value),
+            false => Meaning::Written(value),
+        })
     }
 
     fn in_model(&self, expression: &str) -> Option<Meaning> {

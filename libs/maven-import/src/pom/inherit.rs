@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::Node;
 
-const MAVEN_PLUGINS: &str = "org.apache.maven.plugins";
+pub(crate) const MAVEN_PLUGINS: &str = "org.apache.maven.plugins";
 const NOT_INHERITED: [&str; 5] = ["artifactId", "name", "packaging", "modules", "parent"];
 
 /// What the weaker of two merged elements is to the stronger one.

@@ -9,13 +9,14 @@ mod inherit;
 mod node;
 mod options;
 mod profiles;
+mod settings;
 
 use std::collections::HashMap;
 use std::path::{Component, Path, PathBuf};
 
 pub(crate) use dependency::Dependency;
 pub(crate) use expand::Expanded;
-pub(crate) use inherit::{merge_plugin, plugin_key};
+pub(crate) use inherit::{MAVEN_PLUGINS, merge_plugin, plugin_key};
 pub(crate) use node::Node;
 pub use options::Machine;
 pub(crate) use options::{Options, config_file_words};

@@ -1,4 +1,4 @@
-//! What Maven is given besides POMs: the machine's properties, and the options in `.mvn/`.
+//! What Maven is given besides POMs: the machine's properties, the options in `.mvn/`, and its settings.
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -8,6 +8,7 @@ use anyhow::{Context, Result, anyhow};
 use tenon_conversion::{Origin, Report};
 use tenon_text::Fallback;
 
+use super::settings::Settings;
 use super::{Expanded, split_list};
 
 /// Options whose value is the next word, and changes nothing that is built.
@@ -22,7 +23,7 @@ pub struct Machine {
 }
 
 /// The machine, and the options that the build always gets.
-#[derive(Debug, Default)]
+#[derive(Default)]
 pub(crate) struct Options {
     pub(crate) machine: Machine,
     /// The folder of the whole build.
@@ -31,6 +32,7 @@ pub(crate) struct Options {
     pub(crate) defined: BTreeMap<String, String>,
     /// From `-P`: whether each of these profiles is switched on or off.
     pub(crate) profiles: BTreeMap<String, bool>,
+    pub(crate) settings: Settings,
 }
 
 impl Options {
@@ -46,6 +48,7 @@ impl Options {
                 .properties
                 .extend(word.strip_prefix("-D").map(definition));
         }
+        let mut settings_file = None;
         let mut words = config_file_words(root, "maven.config")?.into_iter();
         while let Some((word, origin)) = words.next() {
             let mut value_of = |short: &str, long: &str| {
@@ -62,6 +65,8 @@ impl Options {
                     let id = name.trim_start_matches(['!', '-', '+', '?']).to_owned();
                     options.profiles.insert(id, !name.starts_with(['!', '-']));
                 }
+            } else if let Some(path) = value_of("-s", "--settings") {
+                settings_file = Some(path);
             } else if WITH_HARMLESS_VALUE.contains(&word.as_str()) {
                 words.next();
             } else if changes_the_build(&word) {
@@ -72,6 +77,7 @@ impl Options {
                 );
             }
         }
+        options.read_settings(settings_file)?;
         Ok(options)
     }
 
@@ -83,7 +89,8 @@ impl Options {
     /// A property that no POM defines.
     pub(crate) fn given(&self, name: &str) -> Option<&str> {
         let value = self.defined.get(name).or(self.machine.properties.get(name));
-        value.map(String::as_str)
+        let of_settings = || Some(&self.settings.properties.get(name)?.text);
+        value.or_else(of_settings).map(String::as_str)
     }
 }
 
@@ -95,7 +102,7 @@ fn definition(text: &str) -> (String, String) {
 /// Whether an option picks other settings, POMs or modules.
 fn changes_the_build(option: &str) -> bool {
     let name = option.split('=').next().unwrap_or(option);
-    let names = "-s --settings -gs --global-settings -f --file -pl --projects -N --non-recursive";
+    let names = "-gs --global-settings -f --file -pl --projects -N --non-recursive";
     names.split(' ').any(|each| each == name)
 }
 

@@ -22,9 +22,11 @@ pub(super) fn active<'p>(pom: &'p Node, base: Option<&Path>, options: &Options) 
     if !chosen.is_empty() {
         return chosen;
     }
-    let is_default =
-        |profile: &&Node| profile.text_at("activation/activeByDefault") == Some("true");
-    candidates.filter(is_default).collect()
+    candidates.filter(|each| is_default(each)).collect()
+}
+
+pub(super) fn is_default(profile: &Node) -> bool {
+    profile.text_at("activation/activeByDefault") == Some("true")
 }
 
 /// Whether one child of `<activation>` holds; `None` if it is no condition.

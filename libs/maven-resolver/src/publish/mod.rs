@@ -6,6 +6,7 @@
 mod module_file;
 mod pom;
 mod portal;
+mod portal_reply;
 
 use std::collections::BTreeMap;
 use std::fs::File;

@@ -1,14 +1,13 @@
 //! Maven Central's Publisher Portal, which takes a release as one zip and then validates it.
 
-use std::fmt::Write;
 use std::time::{Duration, Instant};
 
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
 use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
-use serde_json::Value;
 
 use super::Publication;
+use super::portal_reply::{Status, deployment_id};
 use crate::checksum::Algorithm;
 use crate::{Client, Credentials, Dependency, Error, Repository, Result, Role};
 
@@ -121,12 +120,8 @@ impl<'a> Portal<'a> {
         );
         let path = "api/v1/publisher/upload";
         let answer = (self.client).post(&self.api, path, &query, Some((&media_type, &form)))?;
-        let id = answer.trim();
-        if id.is_empty() || !id.bytes().all(|b| b.is_ascii_alphanumeric() || b == b'-') {
-            let problem = format_args!("answered {id:.200?} instead of a deployment's ID");
-            return Err(Error::at(self.api.address_of(path), problem));
-        }
-        Ok(id.to_owned())
+        let id = deployment_id(&answer).map(String::from);
+        id.map_err(|problem| Error::at(self.api.address_of(path), problem))
     }
 
     /// Waits until the Portal has judged a deployment, and tells `report` each state on the way.
@@ -136,39 +131,16 @@ impl<'a> Portal<'a> {
         loop {
             let query = format!("id={id}");
             let answer = (self.client).post(&self.api, "api/v1/publisher/status", &query, None)?;
-            let status: Value = serde_json::from_str(&answer).unwrap_or_default();
-            match status["deploymentState"].as_str() {
-                Some("PUBLISHING" | "PUBLISHED") => return Ok(Accepted::Published),
-                Some("VALIDATED") if !release => return Ok(Accepted::Validated),
-                Some("FAILED") => {
-                    let reasons = reasons(&status["errors"]);
-                    return Err(failed(format!("Maven Central refused it{reasons}")));
-                }
-                Some(state) if started.elapsed() > PATIENCE => {
+            match Status::read(&answer, release).map_err(failed)? {
+                Status::Published => return Ok(Accepted::Published),
+                Status::Validated => return Ok(Accepted::Validated),
+                Status::Busy(state) if started.elapsed() > PATIENCE => {
                     return Err(failed(format!("is still {state} after 30 minutes")));
                 }
-                Some(state) => report(state),
-                None => return Err(failed(format!("its status cannot be read: {answer:.200}"))),
+                Status::Busy(state) => report(&state),
             }
             self.client.pause(pause)?;
             pause = LONGEST_PAUSE.min(pause * 2);
         }
     }
-}
-
-/// One line for each of the Portal's complaints, which it lists by component.
-fn reasons(errors: &Value) -> String {
-    let mut lines = String::new();
-    for (component, list) in errors.as_object().into_iter().flatten() {
-        let each = list
-            .as_array()
-            .map_or(std::slice::from_ref(list), Vec::as_slice);
-        for reason in each {
-            let text = reason
-                .as_str()
-                .map_or_else(|| reason.to_string(), String::from);
-            let _ = write!(lines, "\n  {component}: {text}");
-        }
-    }
-    lines
 }

@@ -1,6 +1,7 @@
 //! A variant's compilations, for plugins that read, generate or compile sources.
 
 mod name;
+mod resource;
 
 use std::ops::Deref;
 use std::path::PathBuf;

@@ -43,6 +43,16 @@ impl CompilationName {
         Ok(names.into_iter().map(Self).collect())
     }
 
+    /// As [`all`](Self::all), for a plugin that is of no use without any. The error names `plugin`.
+    pub fn needed_by(project: &Project, plugin: &str) -> Result<Vec<Self>> {
+        let all = Self::all(project)?;
+        ensure!(
+            !all.is_empty(),
+            "`{plugin}` needs the plugin `java`, `kotlin` or an Android plugin beside it"
+        );
+        Ok(all)
+    }
+
     /// The name as text.
     pub fn as_str(&self) -> &str {
         &self.0

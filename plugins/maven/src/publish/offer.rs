@@ -11,10 +11,10 @@ use tenon_maven_resolver::{
 };
 use tenon_plugin_api::Scope;
 use tenon_plugin_api::prelude::*;
+use tenon_plugin_jvm::android::is_android;
 use tenon_plugin_jvm::{Purpose, Usage};
 
 use crate::projects::{Projects, Sources};
-use crate::repositories::is_android;
 use crate::substitution::VariantChanges;
 use crate::{fixtures, java};
 

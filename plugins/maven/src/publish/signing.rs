@@ -10,6 +10,7 @@ use pgp::types::{
 use tenon_plugin_api::prelude::*;
 
 const EXPORT: &str = "give it what `gpg --armor --export-secret-keys ID` prints";
+const MAX_KEY_BYTES: usize = 1 << 20;
 
 /// A key that is unlocked and fit to sign.
 pub struct Signer(Box<dyn SigningKey>);
@@ -75,6 +76,10 @@ impl Signer {
 
 /// The parser's own messages are left out, since they may quote the key.
 fn read(armored: &Secret) -> Result<SignedSecretKey> {
+    ensure!(
+        armored.expose().len() <= MAX_KEY_BYTES,
+        "`signing-key` is over the limit of 1 MiB; export it with `--export-options export-minimal`"
+    );
     // A properties file or a CI's variable often holds the key on one line, or indented.
     let text = armored.expose().replace("\\n", "\n");
     let text = Vec::from_iter(text.trim().lines().map(str::trim)).join("\n") + "\n";
