@@ -135,3 +135,16 @@ fn spring_boot_and_a_release_profile_become_blocks() {
     install.succeeds().assert_stderr("nothing is signed");
     assert!(project.exists("me/.m2/repository/g/shop/1/shop-1-javadoc.jar"));
 }
+
+#[test]
+fn what_a_fat_jar_does_otherwise_than_shade_is_named() {
+    let project = maven_project();
+    let filter = "<filters><filter><artifact>*:*</artifact>\
+        <excludes><exclude>META-INF/MANIFEST.MF</exclude></excludes></filter></filters>";
+    let shade = build(&[goal("maven-shade-plugin", "shade", filter)]);
+    (project
+        .write("pom.xml", pom("all", &shade))
+        .succeeds("init"))
+    .assert_stderr("pom.xml:2: the fat jar has a manifest of its own")
+    .assert_stderr("module-info below META-INF/versions: all");
+}

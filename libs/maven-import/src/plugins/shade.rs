@@ -56,6 +56,8 @@ pub(super) fn translate(draft: &mut Draft, steps: &mut Steps) {
         let heading = "Published POMs that still name the libraries inside their jars";
         draft.report.mention(heading, draft.module.id.module.name());
     }
+    let heading = "Fat jars that also leave out a library's module-info below META-INF/versions";
+    draft.report.mention(heading, draft.module.id.module.name());
     // Where Tenon would refuse two classes of one name, Maven warns and keeps the first.
     draft.file.set(MERGE, "**/*.class", "first");
     for relocation in step.children("relocations") {
@@ -118,6 +120,15 @@ fn relocate(draft: &mut Draft, relocation: &Node) -> Option<()> {
 }
 
 fn filter(draft: &mut Draft, filter: &Node) {
+    let mut excluded = filter.list("excludes").iter();
+    let is_for_all = filter
+        .text_at("artifact")
+        .is_some_and(|it| it.starts_with('*'));
+    if is_for_all && excluded.any(|it| it.text == "META-INF/MANIFEST.MF") {
+        let what = "the fat jar has a manifest of its own, although all are excluded here";
+        let remedy = "Nothing is needed, unless a later step refuses a manifest.";
+        draft.report.lose(&filter.origin, what, remedy);
+    }
     let artifact = draft.model.text_in(filter, "artifact").unwrap_or_default();
     if !artifact.chars().all(|c| "*:".contains(c)) || !filter.list("includes").is_empty() {
         let what = format!("the filter for {artifact} is left out of the fat jar");
