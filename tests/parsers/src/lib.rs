@@ -32,7 +32,7 @@ use tenon_host::{config, driver, error, events, loader, report, secrets, source,
 pub type Target = fn(&[u8]) -> Option<()>;
 
 /// Each target, with the name of its folder of seeds.
-pub const TARGETS: [(&str, Target); 28] = [
+pub const TARGETS: [(&str, Target); 31] = [
     ("android-manifest", android::manifest),
     ("cache-entry", stored::cache_entry),
     ("catalog", maven::catalog),
