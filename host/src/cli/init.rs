@@ -68,8 +68,8 @@ pub(super) fn run(session: &Session, args: &Args) -> Result<Exit> {
     let plugins = plugin
         .as_ref()
         .map(|id| format!("[plugins]\n{id:?} = \"*\"\n"));
-    if let Some(foreign) = &builds.foreign {
-        session.console.print(&format!("Note: {foreign}.\n"))?;
+    for note in builds.notes(plugin.as_deref()) {
+        session.console.print(&format!("Note: {note}.\n"))?;
     }
     let delegated = match &plugins {
         Some(block) => delegate(&open(block.clone())?, args.verify)?,
@@ -96,10 +96,17 @@ pub(super) fn run(session: &Session, args: &Args) -> Result<Exit> {
 
 /// Other tools' builds in the folder, as the plugins' descriptors tell them.
 struct Builds {
-    /// The plugins that convert one of its files.
-    converters: Vec<String>,
+    /// The plugins that convert one of its files, by their IDs.
+    converters: BTreeMap<String, Converter>,
     /// A sentence about a build that no plugin converts.
     foreign: Option<String>,
+}
+
+struct Converter {
+    /// The first of its files that is here.
+    file: String,
+    /// It converts only if it is named, because a file that it marks with `!` is here too.
+    gives_way: bool,
 }
 
 impl Builds {
@@ -109,23 +116,27 @@ impl Builds {
             let places = build.loader().list();
             let offers = places.iter().flat_map(|(_, place)| &place.offers);
             let plugins: Vec<_> = offers.map(|offer| &offer.descriptor).collect();
-            let converted = plugins.iter().filter_map(|plugin| {
-                Some((
-                    plugin.id.to_string(),
-                    plugin.converts.as_deref().filter(is_here)?,
-                ))
+            let converters = plugins.iter().filter_map(|plugin| {
+                let files = plugin.converts.as_deref()?.split(',').map(str::trim);
+                let mut rivals = files.clone().filter_map(|file| file.strip_prefix('!'));
+                let converter = Converter {
+                    file: files.clone().find(is_here)?.to_owned(),
+                    gives_way: rivals.any(|file| is_here(&file)),
+                };
+                Some((plugin.id.to_string(), converter))
             });
-            let converted: BTreeMap<_, _> = converted.collect();
+            let converters: BTreeMap<_, _> = converters.collect();
             let foreign = plugins.iter().find_map(|plugin| {
                 let (tool, files) = plugin.recognizes.as_ref()?.split_once(':')?;
                 let files: Vec<_> = files.split(',').map(str::trim).filter(is_here).collect();
-                let is_converted = converted.values().any(|file| files.contains(file));
+                let is_converted = converters
+                    .values()
+                    .any(|it| files.contains(&it.file.as_str()));
                 let file = files.first().filter(|_| !is_converted)?;
                 Some(format!(
                     "the {tool} build in {file} is not converted, because no plugin can do that"
                 ))
             });
-            let converters = converted.into_keys().collect();
             Ok(Self {
                 converters,
                 foreign,
@@ -133,9 +144,23 @@ impl Builds {
         })
     }
 
+    /// A sentence about each build that stays as it is when this plugin starts the project.
+    fn notes(&self, plugin: Option<&str>) -> Vec<String> {
+        let others = self
+            .converters
+            .iter()
+            .filter(|(id, _)| Some(id.as_str()) != plugin);
+        let others = others.map(|(id, Converter { file, .. })| {
+            format!("{file} is here too, and `tenon init --plugin {id}` would convert that")
+        });
+        others.chain(self.foreign.clone()).collect()
+    }
+
     /// The plugin that should start the project, when the user has named none.
     fn converter(&self) -> Result<Option<String>> {
-        match (self.converters.as_slice(), &self.foreign) {
+        let eager = self.converters.iter().filter(|(_, it)| !it.gives_way);
+        let eager = Vec::from_iter(eager.map(|(id, _)| id.clone()));
+        match (eager.as_slice(), &self.foreign) {
             ([], None) => Ok(None),
             ([], Some(foreign)) => Err(Error::new(foreign.clone())
                 .note("nothing was written")

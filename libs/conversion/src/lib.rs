@@ -19,7 +19,8 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail};
 pub use project_file::ProjectFile;
 pub use report::{Origin, Report};
-pub use share::share;
+pub use share::{share, share_any_order, share_by_plugin};
+use tenon_plugin_api::TaskContext;
 pub use value::{Template, Value};
 
 /// The name of Tenon's project file.
@@ -35,8 +36,25 @@ pub struct Conversion {
 }
 
 impl Conversion {
+    /// Writes the files and shows the report. A build that is to be compared may have been converted
+    /// before, and keeps its files then. `member` is the old tool's word for a project.
+    pub fn deliver(&self, task: &TaskContext, member: &str, is_compared: bool) -> Result<()> {
+        let root = task.project_dir();
+        if !(is_compared && root.join(PROJECT_FILE).exists()) {
+            self.write(root)?;
+            let others = match self.projects.len() {
+                0 | 1 => String::new(),
+                2 => format!(", here and in 1 {member}"),
+                all => format!(", here and in {} {member}s", all - 1),
+            };
+            task.println(format_args!("Wrote {PROJECT_FILE}{others}\n"));
+        }
+        task.println(&self.report);
+        Ok(())
+    }
+
     /// Writes all the project files or none of them, and replaces no file.
-    pub fn write(&self, root: &Path) -> Result<()> {
+    fn write(&self, root: &Path) -> Result<()> {
         let files = || self.projects.iter().map(|(dir, _)| dir.join(PROJECT_FILE));
         if let Some(taken) = files().find(|file| root.join(file).symlink_metadata().is_ok()) {
             bail!(

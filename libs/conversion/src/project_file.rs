@@ -23,8 +23,8 @@ const BLOCK_ORDER: [&str; 8] = [
 pub struct ProjectFile {
     /// In the order in which they were first set.
     pub(crate) entries: Vec<Entry>,
-    /// What a root gives to all of its members.
-    for_members: Option<Box<ProjectFile>>,
+    /// What a root gives to other projects, with the name of that layer.
+    shared: Option<(&'static str, Box<ProjectFile>)>,
 }
 
 #[derive(Clone, Debug)]
@@ -47,6 +47,13 @@ impl ProjectFile {
         if !value.is_empty_list() {
             self.set_even_if_empty(block, key, value);
         }
+    }
+
+    /// Sets a key, ahead of the others of its block.
+    pub fn set_first(&mut self, block: &[&str], key: &str, value: impl Into<Value>) {
+        self.entries.retain(|entry| !entry.is_at(block, key));
+        self.set_even_if_empty(block, key, value);
+        self.entries.rotate_right(1);
     }
 
     /// Sets a key if there is a value.
@@ -100,7 +107,17 @@ impl ProjectFile {
 
     /// Makes these blocks the root's `[subprojects]`.
     pub fn set_for_members(&mut self, shared: Self) {
-        self.for_members = Some(Box::new(shared));
+        self.shared = Some(("subprojects.", Box::new(shared)));
+    }
+
+    /// Makes these blocks the root's `[all-projects]`.
+    pub fn set_for_all(&mut self, shared: Self) {
+        self.shared = Some(("all-projects.", Box::new(shared)));
+    }
+
+    /// Whether no key is set.
+    pub fn is_empty(&self) -> bool {
+        self.entries.is_empty()
     }
 
     /// Each block's text. A block stands before those inside it.
@@ -131,7 +148,7 @@ impl ProjectFile {
     }
 }
 
-fn spell_key(key: &str) -> String {
+pub(crate) fn spell_key(key: &str) -> String {
     let is_plain = |c: char| c.is_ascii_alphanumeric() || c == '-' || c == '_';
     if !key.is_empty() && key.chars().all(is_plain) {
         return key.to_owned();
@@ -159,8 +176,8 @@ fn spell_entry(Entry { key, value, .. }: &Entry) -> String {
 impl fmt::Display for ProjectFile {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut blocks = self.blocks("");
-        if let Some(shared) = &self.for_members {
-            blocks.extend(shared.blocks("subprojects."));
+        if let Some((layer, shared)) = &self.shared {
+            blocks.extend(shared.blocks(layer));
         }
         f.write_str(&blocks.join("\n"))
     }

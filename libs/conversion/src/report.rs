@@ -1,5 +1,5 @@
 //! What a conversion could not carry over: first what changes the jars or the tests, each with its
-//! place and a remedy, and then the harmless things in a few lines.
+//! place and a remedy, then other things that the user may miss, and then the harmless ones in a few lines.
 
 use std::fmt;
 use std::sync::Arc;
@@ -35,23 +35,22 @@ struct Loss {
 #[derive(Debug, Default)]
 pub struct Report {
     losses: Vec<Loss>,
+    left_out: Vec<Loss>,
     harmless: Vec<(&'static str, Vec<String>)>,
 }
 
 impl Report {
     /// Notes something that changes a jar or the tests, or may, and what the user can do about it.
     pub fn lose(&mut self, origin: &Origin, what: impl AsRef<str>, remedy: impl AsRef<str>) {
-        let loss = Loss {
-            origin: origin.clone(),
-            what: one_line(what.as_ref()),
-            remedy: one_line(remedy.as_ref()),
-        };
-        if !self.losses.contains(&loss) {
-            self.losses.push(loss);
-        }
+        note(&mut self.losses, origin, what.as_ref(), remedy.as_ref());
     }
 
-    /// Notes something that changes neither. Names with the same heading share a line.
+    /// Notes something that changes neither, but that the user may want to make up for.
+    pub fn leave(&mut self, origin: &Origin, what: impl AsRef<str>, remedy: impl AsRef<str>) {
+        note(&mut self.left_out, origin, what.as_ref(), remedy.as_ref());
+    }
+
+    /// Notes something that needs no remedy. Names with the same heading share a line.
     pub fn mention(&mut self, heading: &'static str, name: impl AsRef<str>) {
         let name = one_line(name.as_ref());
         match self.harmless.iter_mut().find(|(each, _)| *each == heading) {
@@ -60,6 +59,31 @@ impl Report {
             None => self.harmless.push((heading, vec![name])),
         }
     }
+}
+
+fn note(losses: &mut Vec<Loss>, origin: &Origin, what: &str, remedy: &str) {
+    let loss = Loss {
+        origin: origin.clone(),
+        what: one_line(what),
+        remedy: one_line(remedy),
+    };
+    if !losses.contains(&loss) {
+        losses.push(loss);
+    }
+}
+
+/// Neighbours with the same remedy share it.
+fn write_losses(f: &mut fmt::Formatter<'_>, losses: &[Loss]) -> fmt::Result {
+    for alike in losses.chunk_by(|one, next| one.remedy == next.remedy) {
+        for loss in alike {
+            writeln!(f, "  {}: {}", loss.origin, loss.what)?;
+        }
+        alike
+            .iter()
+            .take(1)
+            .try_for_each(|first| wrap(f, &first.remedy, [6, 6]))?;
+    }
+    Ok(())
 }
 
 fn one_line(text: &str) -> String {
@@ -89,10 +113,11 @@ impl fmt::Display for Report {
         } else {
             writeln!(f, "Not carried over, which changes the jars or the tests:")?;
         }
-        for loss in &self.losses {
-            writeln!(f, "  {}: {}", loss.origin, loss.what)?;
-            wrap(f, &loss.remedy, [6, 6])?;
+        write_losses(f, &self.losses)?;
+        if !self.left_out.is_empty() {
+            writeln!(f, "\nNot carried over, which changes neither:")?;
         }
+        write_losses(f, &self.left_out)?;
         if !self.harmless.is_empty() {
             writeln!(f, "\nWithout effect on them:")?;
         }

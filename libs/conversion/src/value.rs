@@ -3,13 +3,15 @@
 
 use std::fmt;
 
+use crate::project_file::spell_key;
+
 /// The value of a key.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Value {
     /// A string.
     Text(Template),
     /// A number.
-    Integer(u32),
+    Integer(i64),
     /// A fraction, in millionths.
     Share(u32),
     /// `true` or `false`.
@@ -18,6 +20,8 @@ pub enum Value {
     List(Vec<Value>),
     /// An inline table.
     Table(Vec<(&'static str, Value)>),
+    /// An inline table whose keys come from the old build.
+    Map(Vec<(String, Value)>),
 }
 
 /// A string that may hold references, as a project file spells it.
@@ -33,6 +37,11 @@ impl Template {
             }
             self.0.push(character);
         }
+    }
+
+    /// Adds another template, whose references stay references.
+    pub fn append(&mut self, other: &Self) {
+        self.0.push_str(&other.0);
     }
 
     /// Adds a reference such as `project.version`. After a `$`, where a project file cannot have
@@ -94,7 +103,7 @@ impl From<String> for Value {
 
 impl From<u32> for Value {
     fn from(number: u32) -> Self {
-        Self::Integer(number)
+        Self::Integer(number.into())
     }
 }
 
@@ -121,11 +130,18 @@ impl fmt::Display for Value {
                 let items: Vec<_> = items.iter().map(Self::to_string).collect();
                 write!(f, "[{}]", items.join(", "))
             }
-            Self::Table(entries) => {
-                let entry = |(key, value): &(_, _)| format!("{key} = {value}");
-                let entries: Vec<_> = entries.iter().map(entry).collect();
-                write!(f, "{{ {} }}", entries.join(", "))
-            }
+            Self::Table(entries) => write_table(f, entries),
+            Self::Map(entries) => write_table(f, entries),
         }
     }
+}
+
+fn write_table(f: &mut fmt::Formatter<'_>, entries: &[(impl AsRef<str>, Value)]) -> fmt::Result {
+    let entry = |(key, value): &(_, _)| format!(" {} = {value}", spell_key(AsRef::as_ref(key)));
+    let end = if entries.is_empty() { "" } else { " " };
+    write!(
+        f,
+        "{{{}{end}}}",
+        Vec::from_iter(entries.iter().map(entry)).join(",")
+    )
 }

@@ -5,7 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
-use tenon_conversion::verify::{ClassPath, Outcome, Tests};
+use tenon_conversion::verify::{ClassPath, Naming, Outcome, Tests};
 
 use crate::lifecycle::{BOOT, FAILSAFE, JAR, SHADE, Step, Steps};
 use crate::plugins::{replaces_jar, skip_property};
@@ -149,7 +149,7 @@ impl MavenModule {
     /// What Maven has left behind.
     pub fn outcome(&self) -> Result<Outcome> {
         let mut outcome = Outcome {
-            tests: Tests::read(&self.reports)?,
+            tests: Tests::read(&self.reports, Naming::Method)?,
             ..Outcome::default()
         };
         let list = self.base.join(LIBRARIES_FILE);

@@ -27,11 +27,7 @@ use crate::settings::{BLOCK, Java, JavaVariant};
 use crate::variant::JavaModule;
 
 /// Compiles, tests, packs and runs Java.
-#[plugin(
-    id = "java",
-    recognizes = "Gradle: settings.gradle, settings.gradle.kts, build.gradle, build.gradle.kts",
-    pure
-)]
+#[plugin(id = "java", recognizes = "Ant: build.xml", pure)]
 pub fn apply(project: &Project) -> Result<()> {
     let java = project.extension::<Java>(BLOCK)?;
     project.add_variant_block::<JavaVariant>(BLOCK)?;

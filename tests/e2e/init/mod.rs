@@ -1,7 +1,8 @@
-//! `tenon init` beside a `pom.xml`.
+//! `tenon init` beside another tool's build.
 
 mod builds;
 mod gates;
+mod gradle;
 mod model;
 mod plugins;
 mod report;
@@ -186,10 +187,10 @@ fn no_file_is_replaced_and_a_broken_pom_leaves_nothing_behind() {
 }
 
 #[test]
-fn a_gradle_build_is_not_converted_and_init_says_so() {
-    const SAID: &str = "the Gradle build in settings.gradle.kts is not converted";
+fn an_ant_build_is_not_converted_and_init_says_so() {
+    const SAID: &str = "the Ant build in build.xml is not converted";
     let project = maven_project();
-    project.write("settings.gradle.kts", "");
+    project.write("build.xml", "");
     project.rejects("init").assert_stderr(SAID);
     assert!(!project.exists("tenon.toml") && !project.exists(".gitignore"));
 

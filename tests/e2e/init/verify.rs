@@ -5,7 +5,7 @@ use crate::java::use_real_libraries;
 
 /// A row of the table, without the padding.
 #[track_caller]
-fn assert_rows(output: &str, rows: &[&str]) {
+pub(super) fn assert_rows(output: &str, rows: &[&str]) {
     let lines = output
         .lines()
         .map(|line| Vec::from_iter(line.split_whitespace()).join(" "));

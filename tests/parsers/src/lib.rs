@@ -13,6 +13,7 @@
 
 mod android;
 mod fetching;
+mod gradle;
 mod jvm;
 mod maven;
 mod plugins;
@@ -32,7 +33,7 @@ use tenon_host::{config, driver, error, events, loader, report, secrets, source,
 pub type Target = fn(&[u8]) -> Option<()>;
 
 /// Each target, with the name of its folder of seeds.
-pub const TARGETS: [(&str, Target); 31] = [
+pub const TARGETS: [(&str, Target); 32] = [
     ("android-manifest", android::manifest),
     ("cache-entry", stored::cache_entry),
     ("catalog", maven::catalog),
@@ -41,6 +42,7 @@ pub const TARGETS: [(&str, Target); 31] = [
     ("descriptor", plugins::descriptor),
     ("disco-reply", fetching::disco_reply),
     ("git-stamp", android::git_stamp),
+    ("gradle-model", gradle::model),
     ("history", stored::history),
     ("jar-manifest", jvm::manifest),
     ("library", plugins::library),

@@ -62,7 +62,10 @@ impl Comparison {
         Ok(Row::new(name, both.map(size), differences))
     }
 
-    fn manifest_differences(&self, [old, new]: [BTreeMap<String, String>; 2]) -> Vec<String> {
+    fn manifest_differences(&self, [old, mut new]: [BTreeMap<String, String>; 2]) -> Vec<String> {
+        new.retain(|key, _| {
+            old.contains_key(key) || !self.leeway.added_attributes.contains(&key.as_str())
+        });
         let keys = [&old, &new].map(|all| {
             all.keys()
                 .map(|key| format!("{key} in the manifest"))

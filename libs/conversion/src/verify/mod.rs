@@ -2,15 +2,17 @@
 
 mod jars;
 mod table;
+mod tenon;
 mod tests;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-pub use table::Comparison;
 use table::Row;
-pub use tests::Tests;
+pub use table::{Comparison, Leeway};
+pub use tenon::Tenon;
+pub use tests::{Naming, Tests};
 
 /// The class paths that are compared.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -73,7 +75,15 @@ impl Comparison {
                     owner(file).unwrap_or_else(own)
                 };
                 let files = outcome.class_paths.get(&class_path)?;
-                Some(Vec::from_iter(files.iter().map(name)))
+                let mut names = Vec::from_iter(files.iter().map(name));
+                // Only some tools list a project's own classes and fixtures among its tests' libraries.
+                names.retain(|name| name.split(" (").next() != Some(project));
+                if self.leeway.any_order {
+                    names.sort();
+                }
+                // A project may have a folder of classes for each language.
+                names.dedup();
+                Some(names)
             });
             rows.push(self.class_path_row(class_path.label(), names));
         }
@@ -83,6 +93,12 @@ impl Comparison {
         }
         self.projects.push((project.to_owned(), rows));
         Ok(())
+    }
+
+    /// Adds a project of which only the tests can be compared.
+    pub fn add_tests(&mut self, project: &str, tests: [&Tests; 2]) {
+        let row = self.tests_row(tests);
+        self.projects.push((project.to_owned(), vec![row]));
     }
 
     fn class_path_row(&self, label: &str, names: [Option<Vec<String>>; 2]) -> Row {

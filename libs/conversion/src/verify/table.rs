@@ -11,6 +11,18 @@ const MAX_SHOWN: usize = 8;
 pub struct Comparison {
     pub(super) old_tool: &'static str,
     pub(super) projects: Vec<(String, Vec<Row>)>,
+    pub(super) leeway: Leeway,
+    /// Under Tenon.
+    pub(super) has_failed_tests: bool,
+}
+
+/// What does not count as a difference.
+#[derive(Debug, Default)]
+pub struct Leeway {
+    /// Attributes that Tenon's manifests may have where the old tool's lack them.
+    pub added_attributes: &'static [&'static str],
+    /// Whether the files of a class path may be in another order.
+    pub any_order: bool,
 }
 
 #[derive(Debug)]
@@ -39,11 +51,21 @@ impl Comparison {
     /// `old_tool` heads the first column.
     pub fn new(old_tool: &'static str) -> Self {
         let projects = Vec::new();
-        Self { old_tool, projects }
+        Self {
+            old_tool,
+            projects,
+            leeway: Leeway::default(),
+            has_failed_tests: false,
+        }
+    }
+
+    /// Accepts some differences.
+    pub fn with_leeway(self, leeway: Leeway) -> Self {
+        Self { leeway, ..self }
     }
 
     /// The number of rows that differ.
-    pub fn differences(&self) -> usize {
+    pub(super) fn differences(&self) -> usize {
         self.rows()
             .filter(|row| !row.differences.is_empty())
             .count()

@@ -25,9 +25,21 @@ struct Counts {
     failed: usize,
 }
 
+/// Which of a test's names the old tool puts into its reports.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Naming {
+    /// That of its method.
+    Method,
+    /// The one for people to read.
+    Shown,
+}
+
 impl Tests {
     /// Reads each `TEST-*.xml` in or below some folders, which need not exist.
-    pub fn read(folders: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Self> {
+    pub fn read(
+        folders: impl IntoIterator<Item = impl AsRef<Path>>,
+        naming: Naming,
+    ) -> Result<Self> {
         let is_report = |name: &str| name.starts_with("TEST-") && name.ends_with(".xml");
         let entries = folders.into_iter().flat_map(|folder| {
             // TestNG writes a second copy of its results into this folder.
@@ -40,25 +52,25 @@ impl Tests {
             .filter(|entry| entry.file_name().to_str().is_some_and(is_report));
         let mut tests = Self::default();
         for file in BTreeSet::from_iter(reports.map(|entry| entry.into_path())) {
-            let read = tests.add_report(&file);
+            let read = tests.add_report(&file, naming);
             read.with_context(|| format!("cannot read {}", file.display()))?;
         }
         Ok(tests)
     }
 
     /// Whether any test has failed.
-    pub fn has_failures(&self) -> bool {
+    fn has_failures(&self) -> bool {
         self.total().failed > 0
     }
 
-    fn add_report(&mut self, file: &Path) -> Result<()> {
+    fn add_report(&mut self, file: &Path, naming: Naming) -> Result<()> {
         let mut reader = Reader::from_reader(BufReader::new(File::open(file)?));
         let (mut buffer, mut undecided) = (Vec::new(), None);
         loop {
             match reader.read_event_into(&mut buffer)? {
                 Event::Start(tag) | Event::Empty(tag) => match tag.name().as_ref() {
                     b"testcase" => {
-                        let name = test_name(&tag)?;
+                        let name = test_name(&tag, naming)?;
                         self.0.entry(name.clone()).or_default().all += 1;
                         undecided = Some(name);
                     }
@@ -91,7 +103,7 @@ impl Tests {
     }
 }
 
-fn test_name(case: &BytesStart) -> Result<String> {
+fn test_name(case: &BytesStart, naming: Naming) -> Result<String> {
     let attribute = |name| -> Result<Option<String>> {
         let found = case.try_get_attribute(name)?;
         Ok(found.map(|each| String::from_utf8_lossy(&each.value).into_owned()))
@@ -99,6 +111,7 @@ fn test_name(case: &BytesStart) -> Result<String> {
     let class = attribute("classname")?.unwrap_or_default();
     // Tenon's `name` is the one for people to read.
     let name = attribute("method")?
+        .filter(|_| naming == Naming::Method)
         .or(attribute("name")?)
         .unwrap_or_default();
     let bare = |name: &str| {
@@ -123,7 +136,8 @@ impl fmt::Display for Counts {
 }
 
 impl Comparison {
-    pub(super) fn tests_row(&self, both @ [old, new]: [&Tests; 2]) -> Row {
+    pub(super) fn tests_row(&mut self, both @ [old, new]: [&Tests; 2]) -> Row {
+        self.has_failed_tests |= new.has_failures();
         let mut differences = Vec::new();
         for (name, counts) in &old.0 {
             if let Some(other) = new.0.get(name).filter(|other| *other != counts) {

@@ -5,7 +5,7 @@ mod verify;
 use std::env;
 use std::path::PathBuf;
 
-use tenon_conversion::{Origin, PROJECT_FILE};
+use tenon_conversion::Origin;
 use tenon_maven_import::{Machine, convert};
 use tenon_plugin_api::observe;
 use tenon_plugin_api::prelude::*;
@@ -59,17 +59,7 @@ impl Action for Convert {
                 "Install a JDK, delete the project files, and convert again.",
             );
         }
-        if !(verify && root.join(PROJECT_FILE).exists()) {
-            conversion.write(root)?;
-            match conversion.projects.len() - 1 {
-                0 => task.println(format_args!("Wrote {PROJECT_FILE}\n")),
-                1 => task.println(format_args!("Wrote {PROJECT_FILE}, here and in 1 module\n")),
-                more => task.println(format_args!(
-                    "Wrote {PROJECT_FILE}, here and in {more} modules\n"
-                )),
-            }
-        }
-        task.println(&conversion.report);
+        conversion.deliver(task, "module", verify)?;
         match maven {
             Some(maven) => verify::run(task, &maven, &build, &access),
             None => {

@@ -4,7 +4,7 @@ use std::env;
 use std::path::{Path, PathBuf};
 
 use tenon_conversion::project_path;
-use tenon_conversion::verify::{ClassPath, Comparison, Outcome, Tests};
+use tenon_conversion::verify::{Comparison, Naming, Tenon};
 use tenon_maven_import::{MavenBuild, MavenModule};
 use tenon_plugin_api::prelude::*;
 
@@ -30,9 +30,8 @@ pub(super) fn run(
 ) -> Result<()> {
     let root = task.project_dir();
     let offline = access.offline.then_some("--offline");
-    let tenon = Command::new(env::current_exe().context("cannot find Tenon's own program")?)
-        .arg(format!("-Pmaven.central={}", access.central))
-        .args(offline);
+    let mirror = format!("-Pmaven.central={}", access.central);
+    let tenon = Tenon::new(task, vec![mirror], access.offline)?;
     let phases = build.phases().join(" ");
     task.println(format_args!(
         "Both builds will now run in this folder, with their tests: first `tenon build`, and then\n\
@@ -40,13 +39,15 @@ pub(super) fn run(
         maven.display()
     ));
 
-    // Tenon goes first, so that its tests cannot lean on files that Maven has just made. Only an
-    // interactive process has the lines above shown before it starts.
-    let by_tenon = task.status(&tenon.clone().args(["build", "--continue"]).interactive())?;
-    let of_tenon = build
-        .modules
-        .iter()
-        .map(|module| tenon_outcome(task, &tenon, module));
+    // Tenon goes first, so that its tests cannot lean on files that Maven has just made.
+    let by_tenon = tenon.build(&["build"])?;
+    let of_tenon = build.modules.iter().map(|module| {
+        tenon.outcome(
+            &project_path(&module.dir),
+            &root.join(&module.dir),
+            Naming::Method,
+        )
+    });
     let of_tenon = of_tenon.collect::<Result<Vec<_>>>()?;
     task.println("\nMaven is building...");
     let maven = Command::new(maven).args(offline).args(build.arguments());
@@ -63,7 +64,6 @@ pub(super) fn run(
         Some(project_path(&module.dir) + if is_tests { " (tests)" } else { "" })
     };
     let mut comparison = Comparison::new("Maven");
-    let has_failed_tests = of_tenon.iter().any(|outcome| outcome.tests.has_failures());
     for (module, mut new) in build.modules.iter().zip(of_tenon) {
         let old = module.outcome()?;
         let jars = old
@@ -73,44 +73,7 @@ pub(super) fn run(
         new.jars = jars.collect();
         comparison.add(&project_path(&module.dir), [&old, &new], owner)?;
     }
-    task.println(format_args!("\n{comparison}"));
-
-    ensure!(
-        by_maven.success(),
-        "Maven {by_maven}, so the comparison is incomplete"
-    );
-    // Failed tests are in the table, and may have failed under both tools.
-    ensure!(
-        by_tenon.success() || has_failed_tests,
-        "`tenon build` {by_tenon}"
-    );
-    match comparison.differences() {
-        0 => task.println("The two builds have the same class paths, tests and jars."),
-        1 => bail!("the two builds differ in 1 row"),
-        rows => bail!("the two builds differ in {rows} rows"),
-    }
-    Ok(())
-}
-
-/// Its class paths and tests. The jars are looked for once Maven's names for them are known.
-fn tenon_outcome(task: &TaskContext, tenon: &Command, module: &MavenModule) -> Result<Outcome> {
-    let results = task
-        .project_dir()
-        .join(&module.dir)
-        .join("build/test-results");
-    let mut outcome = Outcome {
-        tests: Tests::read([results])?,
-        ..Outcome::default()
-    };
-    let project = project_path(&module.dir);
-    for (class_path, artifact) in ClassPath::ARTIFACTS {
-        let name = format!("{}:{artifact}", project.trim_end_matches(':'));
-        let listed = task.output(&tenon.clone().args(["--quiet", "--json", "artifact", &name]))?;
-        if let Ok(files) = serde_json::from_slice(listed.stdout()) {
-            outcome.class_paths.insert(class_path, files);
-        }
-    }
-    Ok(outcome)
+    comparison.conclude(task, [&by_maven, &by_tenon])
 }
 
 /// Tenon's counterpart of one of Maven's jars.

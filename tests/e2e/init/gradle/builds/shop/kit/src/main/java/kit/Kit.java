@@ -1,0 +1,5 @@
+package kit;
+
+public class Kit {
+    public static final Object NAME = "kit";
+}

@@ -1,0 +1,7 @@
+package shop;
+
+public class Core {
+    public static String json(Object value) {
+        return new com.google.gson.Gson().toJson(value);
+    }
+}

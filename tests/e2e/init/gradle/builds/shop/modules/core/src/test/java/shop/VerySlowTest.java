@@ -1,0 +1,8 @@
+package shop;
+
+public class VerySlowTest {
+    @org.junit.Test
+    public void isLeftOut() {
+        org.junit.Assert.fail();
+    }
+}

@@ -1,0 +1,7 @@
+package shop;
+
+public class Samples {
+    public static String one() {
+        return Core.json(1);
+    }
+}
