@@ -216,6 +216,9 @@ pub use tenon_plugin_macros::FieldGroup;
 /// `block` names an extension that is enough to apply the plugin, with no entry in `[plugins]`.
 /// That holds only while the plugin is bundled or in one of the workspace's plugin folders.
 ///
+/// `command` names a task of the plugin, such as `acme/report`, that works with no entry in
+/// `[plugins]`: a build that is asked for it applies the plugin to the project that it is asked of.
+///
 /// `pure` promises that outside its tasks' actions the plugin changes nothing but the project. It
 /// reads files and runs programs with [`Project::read_file`] and its kin, or names the paths to
 /// [`observe()`], and takes variables other than `PATH` and `HOME` from [`Provider::env`]. It does not

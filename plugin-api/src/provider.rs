@@ -241,6 +241,22 @@ impl<T: Data> Provider<T> {
         Provider::new(Expr::AllowAbsent(Box::new(self.expr())))
     }
 
+    /// The same value with no task dependencies: where things will be, whether or not they are there.
+    ///
+    /// It is for a task that describes a build, in a `#[path_only]` field, and is worked out when
+    /// that task's turn comes. A part whose closure fails for want of a task's output is missing.
+    #[must_use]
+    pub fn unbuilt(&self) -> Self {
+        Provider::new(Expr::Unbuilt(Box::new(self.expr()), None))
+    }
+
+    /// As [`unbuilt`](Self::unbuilt), dropping only the tasks that `other` comes from.
+    #[must_use]
+    pub fn without_waiting_for<U>(&self, other: &Provider<U>) -> Self {
+        let other = Some(Box::new(other.expr()));
+        Provider::new(Expr::Unbuilt(Box::new(self.expr()), other))
+    }
+
     /// A list of this one value, which is empty if the value is missing.
     pub fn to_list(&self) -> Provider<Vec<T>> {
         Provider::new(Expr::Concat(vec![Expr::Tuple(vec![self.expr()])]))

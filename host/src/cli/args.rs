@@ -21,7 +21,8 @@ use crate::error::{Error, Result};
                       tenon [OPTIONS] COMMAND",
     after_help = "A bare task name selects the task in the current project and all below it, and \
                   `:app:check` selects one.\nNames may be shortened: `aR` is `assembleRelease`. \
-                  A task with a command's name is reached by its path, as in `:tasks`."
+                  A task with a command's name is reached by its path, as in `:tasks`.\n\
+                  Some tasks need no entry in `[plugins]`: `tenon ide` writes the files for editors."
 )]
 pub(super) struct Arguments {
     #[command(flatten)]

@@ -17,6 +17,7 @@ mod own_words;
 mod plugin;
 mod projects;
 mod properties;
+mod refresh;
 mod report_path;
 mod run;
 mod schema;

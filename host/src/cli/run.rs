@@ -28,5 +28,6 @@ pub(super) fn build(invocation: &Invocation, request: &Request<'_>) -> Result<(E
             std::process::exit(status.code().unwrap_or(Exit::TaskFailed as i32));
         }
     };
+    super::refresh::run(invocation, &report.refreshes);
     Ok((exit, report))
 }

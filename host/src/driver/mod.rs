@@ -12,6 +12,7 @@
 mod checkpoint;
 mod open;
 mod query;
+mod refresh;
 mod remote;
 mod request;
 mod select;
@@ -61,6 +62,8 @@ pub struct BuildReport {
     pub status: BuildStatus,
     /// Where the artifact is, if the goal was one.
     pub artifact: Vec<PathBuf>,
+    /// The words of each plugin's command that has to run again, now that the lock is free.
+    pub refreshes: Vec<Vec<String>>,
     /// What it read, if the request asked for that.
     pub watch: Option<Watch>,
 }
@@ -100,7 +103,7 @@ fn build(
     });
     let (mut prepared, mut summary) = (prepared?, Summary::default());
     options.finds_idle_tasks = file.obstacle().is_none();
-    let mut outputs = Vec::new();
+    let (mut outputs, has_planned) = (Vec::new(), prepared.planned.is_some());
     loop {
         if !prepared.is_stage {
             (prepared.checkpoint).announce(prepared.planned.as_ref(), events);
@@ -144,19 +147,24 @@ fn build(
         checkpoint.announce(None, events);
         checkpoint.keep_waiting();
     }
-    if !summary.has_succeeded() {
+    if !summary.has_succeeded() || summary.has_failed_attempt {
         // A task can fail and leave its files just as another request's checkpoint has them.
         file.remove_all(events);
         (checkpoint.answer, is_outdated) = (None, true);
-    } else if planned.is_some() || checkpoint.answer.is_none() {
+    }
+    if summary.has_succeeded() && (planned.is_some() || checkpoint.answer.is_none()) {
         let paths = request.key.goal.artifact_paths(model);
         let answer = paths.map_err(|error| summary.failures.push(error)).ok();
         let answer = answer.map(|paths| encode(&paths));
         is_outdated |= checkpoint.answer != answer;
         checkpoint.answer = answer;
     }
-    if is_outdated || request.key.watch {
+    let refreshes = std::mem::take(&mut *model.refreshes.lock());
+    if is_outdated || request.key.watch || !refreshes.is_empty() {
         checkpoint.add_ledger(request.workspace);
+    }
+    if has_planned && !summary.interrupted {
+        report.refreshes = refresh::update(request.workspace, &refreshes, &checkpoint, events);
     }
 
     let paths = checkpoint.answer.as_deref().map(decode::<Vec<OsText>>);

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use tenon_sandbox::Sandbox;
 
 use super::remote::remote_options;
-use super::request::Request;
+use super::request::{Goal, Request};
 use crate::bundled;
 use crate::error::{Error, Result};
 use crate::events::{Event, Events, Phase};
@@ -34,12 +34,11 @@ pub(super) fn model(request: &Request<'_>, events: &Events) -> Arc<Model> {
     let offline = request.settings.offline;
     let loader = Loader::new(places, bundled::plugins(), events.clone(), offline);
     let workspace = Arc::clone(workspace);
-    Arc::new(Model::new(
-        workspace,
-        loader,
-        request.info(),
-        events.clone(),
-    ))
+    let mut model = Model::new(workspace, loader, request.info(), events.clone());
+    if let Goal::Tasks(named) = &request.key.goal {
+        model.requested = named.iter().map(|task| task.name.clone()).collect();
+    }
+    Arc::new(model)
 }
 
 pub(super) fn execute_options(

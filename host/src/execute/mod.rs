@@ -95,11 +95,17 @@ pub fn execute(
     }
     let mut failures = failures.into_inner();
     failures.sort_by_key(|(task, _)| *task);
+    let attempts = Vec::from_iter(failures.extract_if(.., |(task, _)| plan[*task].is_attempt));
+    let has_failed_attempt = !attempts.is_empty();
+    for (_, error) in attempts {
+        warn(error.note("the build went on without it, so what it makes may be missing"));
+    }
     let succeeded = succeeded.into_inner();
     let idle = idle::collect(&engine, succeeded.iter().map(|(id, _)| *id).collect());
     let watched = engine.watcher.iter();
     Ended {
         summary: Summary {
+            has_failed_attempt,
             failures: failures.into_iter().map(|(_, error)| error).collect(),
             interrupted: interrupt.is_raised(),
             watch_lists: watched.map(|it| it.take(&engine.tracker.layout)).collect(),

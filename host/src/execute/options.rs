@@ -52,6 +52,8 @@ pub struct CacheOptions {
 /// How a build ended.
 #[derive(Debug, Default)]
 pub struct Summary {
+    /// Whether a task failed that was only attempted, and so is not among the failures.
+    pub has_failed_attempt: bool,
     /// One for each task that failed, in the plan's order. Each names its task.
     pub failures: Vec<Error>,
     /// Whether the user stopped it.
@@ -71,6 +73,7 @@ impl Summary {
     /// Adds that of a further plan.
     pub fn add(&mut self, more: Summary) {
         self.failures.extend(more.failures);
+        self.has_failed_attempt |= more.has_failed_attempt;
         self.interrupted |= more.interrupted;
         self.watch_lists.extend(more.watch_lists);
         self.caches += more.caches;

@@ -111,6 +111,8 @@ pub struct Descriptor {
     pub block: Option<String>,
     /// The plugins that are applied before it.
     pub requires: Vec<Requirement>,
+    /// A task of the plugin that applies it when a build is asked for that task.
+    pub command: Option<String>,
     /// Whether all that it configures follows from what the host gives it.
     pub is_pure: bool,
 }
@@ -147,6 +149,7 @@ impl Descriptor {
             requires: (optional("requires").iter())
                 .flat_map(|list| list.split(';').map(str::parse))
                 .collect::<Result<_>>()?,
+            command: optional("command"),
             is_pure: optional("pure").is_some_and(|value| value == "true"),
         })
     }

@@ -282,6 +282,15 @@ impl Loader {
         read.collect()
     }
 
+    /// The plugins whose descriptors name a command, in search order. No plugin's code runs.
+    pub fn commands(&self) -> impl Iterator<Item = (&PluginId, &str)> {
+        // Few builds read the shipped folder otherwise.
+        let places = self.places.iter();
+        (places.filter(|place| place.origin != PlaceOrigin::Shipped))
+            .flat_map(|place| &place.contents(&self.shared.store).offers)
+            .filter_map(|offer| Some((&offer.descriptor.id, offer.descriptor.command.as_deref()?)))
+    }
+
     /// The offer that a request for any version of `id` would get. No plugin's code runs.
     pub fn choice(&self, id: &PluginId) -> Result<&Offer> {
         self.search().choose(id, &VersionReq::STAR)

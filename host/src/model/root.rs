@@ -1,6 +1,6 @@
 //! The model's root, which ties its parts together.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -20,6 +20,10 @@ pub struct Model {
     pub workspace: Arc<Workspace>,
     /// Where warnings and plugins' output go.
     pub events: Events,
+    /// The tasks that the build was asked for, as they were written.
+    pub requested: Vec<String>,
+    /// By plugin, the words of the command that later builds are to keep up to date.
+    pub refreshes: Mutex<BTreeMap<String, Vec<String>>>,
     pub(super) info: BuildInfo,
     pub(super) projects: Projects,
     pub(super) plugins: ActivePlugins,
@@ -56,6 +60,8 @@ impl Model {
             plugins: ActivePlugins::new(&workspace, loader),
             workspace,
             events,
+            requested: Vec::new(),
+            refreshes: Mutex::default(),
             info,
             warned: Mutex::default(),
             stage: Mutex::new(BuildStage::Planning),

@@ -30,6 +30,7 @@ struct Planner<'a> {
     expanded: usize,
     /// Each finalized task with a finalizer. Those join the graph once all that is required has.
     finalizers: Vec<(TaskId, Arc<Task>, EdgeCause)>,
+    has_attempts: bool,
     producers: ProducerIndex,
     /// The outputs of each task that a value has come from.
     outputs: TaskMap<Vec<Output>>,
@@ -51,6 +52,7 @@ pub fn draft(
         ids: TaskMap::default(),
         expanded: 0,
         finalizers: Vec::new(),
+        has_attempts: false,
         producers: ProducerIndex::default(),
         outputs: TaskMap::default(),
         filters: Filters::default(),
@@ -69,11 +71,16 @@ pub fn draft(
         mut nodes,
         ids,
         left_out,
+        has_attempts,
         ..
     } = planner;
     order_destroyers(&mut nodes);
     let order = order::sort(&mut nodes, &roots)?;
-    Ok(Planned::new(model, nodes, &order, &roots, ids, left_out))
+    let mut planned = Planned::new(model, nodes, &order, &roots, ids, left_out);
+    if has_attempts {
+        planned.plan.mark_attempts(&planned.named);
+    }
+    Ok(planned)
 }
 
 impl Planner<'_> {
@@ -115,11 +122,16 @@ impl Planner<'_> {
         let node = &self.nodes[id.index()];
         let (task, required, ordinal) = (Arc::clone(&node.task), node.required, node.ordinal);
         let (inspection, producers) = inspect(self.model, &task)?;
-        let mut needs = Vec::new();
-        let kinds = [EdgeKind::DependsOn, EdgeKind::FinalizedBy];
+        let (mut needs, mut attempts) = (Vec::new(), Vec::new());
+        let kinds = [
+            EdgeKind::DependsOn,
+            EdgeKind::FinalizedBy,
+            EdgeKind::Attempts,
+        ];
         self.model
             .edges_of(&task, &kinds, |kind, other, cause| match kind {
                 EdgeKind::DependsOn => needs.push((other, cause)),
+                EdgeKind::Attempts => attempts.push((other, cause)),
                 _ => self.finalizers.push((id, other, cause)),
             })?;
         let declared = needs.len();
@@ -131,6 +143,15 @@ impl Planner<'_> {
             match self.add(&other, required, ordinal)? {
                 Some(other) => self.nodes[id.index()].link(other, Strength::Needs, cause),
                 None => self.nodes[id.index()].leave_out(EdgeKind::DependsOn, &other),
+            }
+        }
+        for (other, cause) in attempts {
+            // A checkpoint does not store such edges.
+            let because = || format!("task `{}` attempts others", task.path());
+            self.model.ledger().mark_volatile(because);
+            self.has_attempts = true;
+            if let Some(other) = self.add(&other, required, ordinal)? {
+                self.nodes[id.index()].link(other, Strength::Follows, cause);
             }
         }
         self.nodes[id.index()].inspection = inspection;

@@ -34,6 +34,9 @@ pub struct PlannedTask {
     /// Whether the named tasks need it. If not, it is in the plan for a finalizer, and runs only
     /// once a task that this finalizer finalizes has started.
     pub required: bool,
+    /// Whether it is in the plan only because a task attempts it, or one that needs it. Its failure
+    /// then neither stops nor fails the build.
+    pub is_attempt: bool,
     /// Tasks that must succeed first.
     pub depends_on: Vec<TaskId>,
     /// Tasks that come first if they run at all. A finalizer lists what it finalizes here.
@@ -64,6 +67,20 @@ pub struct PlannedTask {
     pub outputs: Vec<Output>,
     /// What it does.
     pub work: Box<dyn Work>,
+}
+
+impl Plan {
+    /// Marks the tasks that the `named` ones reach neither as dependencies nor as finalizers.
+    pub(super) fn mark_attempts(&mut self, named: &[TaskId]) {
+        self.tasks.iter_mut().for_each(|it| it.is_attempt = true);
+        let mut pending = named.to_vec();
+        while let Some(id) = pending.pop() {
+            let task = &mut self.tasks[id.index()];
+            if std::mem::take(&mut task.is_attempt) {
+                pending.extend(task.depends_on.iter().chain(&task.finalized_by));
+            }
+        }
+    }
 }
 
 impl std::ops::Index<TaskId> for Plan {

@@ -159,6 +159,7 @@ fn cycle(nodes: &[DraftTask], path: &[(usize, usize)]) -> Error {
                     EdgeKind::MustRunAfter | EdgeKind::ShouldRunAfter => {
                         format!("must run after `{to}`")
                     }
+                    EdgeKind::Attempts => format!("attempts `{to}`"),
                     EdgeKind::FinalizedBy => format!("finalizes `{to}`"),
                 }
             }

@@ -84,6 +84,7 @@ impl Planned {
                 project_id: task.project,
                 has_action: task.has_action(),
                 required,
+                is_attempt: false,
                 left_out,
                 depends_on,
                 runs_after,

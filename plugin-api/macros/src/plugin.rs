@@ -13,7 +13,7 @@ use crate::fields;
 
 pub fn expand(arguments: TokenStream, function: &ItemFn) -> Result<TokenStream> {
     let (mut id, mut version, mut api, mut converts) = (None, None, None, None);
-    let (mut block, mut recognizes) = (None, None);
+    let (mut block, mut recognizes, mut command) = (None, None, None);
     let (mut is_pure, mut requires) = (false, Vec::new());
     let parser = syn::meta::parser(|meta| {
         if meta.path.is_ident("pure") {
@@ -33,9 +33,10 @@ pub fn expand(arguments: TokenStream, function: &ItemFn) -> Result<TokenStream> 
             Some("converts") => &mut converts,
             Some("recognizes") => &mut recognizes,
             Some("block") => &mut block,
+            Some("command") => &mut command,
             _ => {
                 return Err(meta.error(
-                    "expected `id`, `version`, `api`, `converts`, `recognizes`, `block`, `requires` or `pure`",
+                    "expected `id`, `version`, `api`, `converts`, `recognizes`, `block`, `command`, `requires` or `pure`",
                 ));
             }
         };
@@ -76,6 +77,10 @@ pub fn expand(arguments: TokenStream, function: &ItemFn) -> Result<TokenStream> 
             recognizes.map(|text| text.value()).unwrap_or_default(),
         ),
         ("requires", requires.join("; ")),
+        (
+            "command",
+            command.map(|text| text.value()).unwrap_or_default(),
+        ),
         ("block", block.map(|text| text.value()).unwrap_or_default()),
     ] {
         if !value.is_empty() {

@@ -79,6 +79,9 @@ pub enum Expr {
     MemberArtifacts(Box<Members>, ArtifactKey),
     /// The value, with no warning about a block, bucket or artifact in it that no plugin has added.
     AllowAbsent(Box<Expr>),
+    /// The first value as far as it can be told without the tasks that make the second, or without
+    /// any task. Since 1.1.
+    Unbuilt(Box<Expr>, Option<Box<Expr>>),
 }
 
 /// Which projects to look in, starting from one variant.

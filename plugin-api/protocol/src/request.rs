@@ -84,6 +84,15 @@ pub enum Request {
     },
     /// Asks about the machine, so that the host can tell when the answer changes.
     Read(Read),
+    /// A project's variants that are on. Since 1.1.
+    Variants {
+        project: ProjectRef,
+    },
+    /// Has later builds run Tenon with these words when what this one read has changed. No words
+    /// end that. Since 1.1.
+    Refresh {
+        words: Vec<String>,
+    },
 }
 
 /// Paths are absolute. Where there is no such path or program, the reply is an absent `Value`.
@@ -112,6 +121,7 @@ pub enum Reply {
     Files(Option<Vec<InputEntry>>),
     Failed(Failure),
     Bytes(#[serde(with = "serde_bytes")] Vec<u8>),
+    Variants(Vec<crate::VariantInfo>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -312,6 +322,8 @@ pub enum EdgeKind {
     MustRunAfter,
     ShouldRunAfter,
     FinalizedBy,
+    /// The other task runs first, and may fail. Since 1.1.
+    Attempts,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -266,6 +266,15 @@ impl TaskContext {
             .map(drop)
     }
 
+    /// Keeps what this task wrote up to date: a later build that finds a change in what this one
+    /// was configured from ends by running `tenon WORDS...` in the workspace's folder.
+    ///
+    /// A plugin has one such command in a workspace. Each call replaces it, and no words end it.
+    pub fn refresh_with(&self, words: impl IntoIterator<Item = impl Into<String>>) -> Result<()> {
+        let words = words.into_iter().map(Into::into).collect();
+        self.link.request(&Request::Refresh { words }).map(drop)
+    }
+
     /// Whether the user interrupted the build or the task ran out of time. Long loops should ask.
     pub fn is_cancelled(&self) -> bool {
         !matches!(

@@ -137,6 +137,12 @@ impl<T> TaskHandle<T> {
         self.edge(EdgeKind::DependsOn, other)
     }
 
+    /// Makes `other` run before this task, which runs even if `other` fails. A failure among the
+    /// tasks that the build only attempts is a warning.
+    pub fn attempts(&self, other: impl IntoTaskTarget) -> Result<&Self> {
+        self.edge(EdgeKind::Attempts, other)
+    }
+
     /// Puts `other` first whenever both run.
     pub fn must_run_after(&self, other: impl IntoTaskTarget) -> Result<&Self> {
         self.edge(EdgeKind::MustRunAfter, other)

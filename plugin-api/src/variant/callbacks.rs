@@ -1,16 +1,26 @@
 //! How a plugin reaches a project's levels and variants.
 
 use anyhow::Result;
-use tenon_plugin_protocol::{Argument, Hook};
+use tenon_plugin_protocol::{Argument, Hook, Reply, Request};
 
 use super::{Dsl, Selector, Variant, VariantBuilder, VariantIdentity};
-use crate::boundary::unexpected;
+use crate::boundary::{request, unexpected};
 use crate::project::Project;
 
 impl Project {
     /// Its build types and flavors.
     pub fn dsl(&self) -> Dsl {
         Dsl(self.id())
+    }
+
+    /// Its variants that are on, to read from. Ask in a provider's closure or a task's lazy
+    /// configuration, where any project may be asked.
+    pub fn variants(&self) -> Result<Vec<Variant>> {
+        let variant = |info| Variant(VariantIdentity::new(info, self.clone()));
+        match request(Request::Variants { project: self.id() })? {
+            Reply::Variants(all) => Ok(all.into_iter().map(variant).collect()),
+            other => Err(unexpected(other)),
+        }
     }
 
     /// Calls back for the last changes to extensions, build types and flavors before they are locked.

@@ -48,17 +48,7 @@ pub(super) fn run(session: &Session, args: &Args, tenon: clap::Command) -> Resul
     let pages = match found {
         Found::Pages(pages) => pages,
         Found::Unapplied(id, session) => {
-            let mut page = stand_in::inspect_alone(&session, Some(&id), |_, build| {
-                topics::plugin(
-                    build,
-                    ProjectId::ROOT,
-                    &build.schema(ProjectId::ROOT)?,
-                    id.as_str(),
-                )
-            })?;
-            let advice = format!("not applied; add `\"{id}\" = \"*\"` to `[plugins]`");
-            page.facts.push(("Status", advice));
-            vec![page]
+            stand_in::inspect_alone(&session, Some(&id), |_, build| unapplied_pages(build, &id))?
         }
     };
     if session.options.json {
@@ -67,6 +57,22 @@ pub(super) fn run(session: &Session, args: &Args, tenon: clap::Command) -> Resul
     let painter = console.painter(Stream::Out);
     let texts: Vec<_> = pages.iter().map(|page| page.to_text(painter)).collect();
     console.print(&texts.join("\n"))
+}
+
+/// The page of a plugin that a project has only for this, and that of its command.
+fn unapplied_pages(build: &Arc<Model>, id: &PluginId) -> Result<Vec<HelpPage>> {
+    let root = ProjectId::ROOT;
+    let mut page = topics::plugin(build, root, &build.schema(root)?, id.as_str())?;
+    let command = build.loader().commands().find(|(owner, _)| *owner == id);
+    let tasks = command.map(|(_, name)| select(build, root, name));
+    let tasks = tasks.transpose()?.unwrap_or_default();
+    let advice = match tasks.first() {
+        Some(task) => format!("`tenon {}` applies it", task.name()),
+        None => format!("not applied; add `\"{id}\" = \"*\"` to `[plugins]`"),
+    };
+    page.facts.push(("Status", advice));
+    let of_tasks = topics::tasks(build, &Vec::from_iter(&tasks))?;
+    Ok([page].into_iter().chain(of_tasks).collect())
 }
 
 fn usage(session: &Session, mut command: clap::Command, words: &[String]) -> Result<String> {

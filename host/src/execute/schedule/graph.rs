@@ -18,6 +18,7 @@ const SMALL_COST: u32 = 500;
 #[derive(Clone, Copy)]
 pub struct Edges<'a> {
     pub required: bool,
+    pub is_attempt: bool,
     pub depends_on: &'a [TaskId],
     pub runs_after: &'a [TaskId],
     pub finalized_by: &'a [TaskId],
@@ -45,6 +46,8 @@ struct ScheduledTask {
     /// Higher goes first.
     rank: u32,
     is_small: bool,
+    /// Its failure does not stop the build.
+    is_attempt: bool,
 }
 
 /// A task that may start.
@@ -101,6 +104,7 @@ impl Graph {
             dependency_worked: false,
             rank: 0,
             is_small: false,
+            is_attempt: task.is_attempt,
         };
         let mut nodes: Vec<ScheduledTask> = edges.iter().map(node).collect();
         let mut later = vec![(TaskId(0), false); total];
@@ -173,7 +177,8 @@ impl Graph {
     /// Takes note that a started task has ended.
     pub fn finish(&mut self, task: TaskId, outcome: Outcome) {
         self.running -= 1;
-        if outcome == Outcome::Failed && !self.keep_going && !self.has_stopped {
+        let stops = outcome == Outcome::Failed && !self.nodes[task.index()].is_attempt;
+        if stops && !self.keep_going && !self.has_stopped {
             self.has_stopped = true;
             for node in self
                 .nodes
@@ -300,6 +305,7 @@ mod tests {
                 .zip(&lists)
                 .map(|(word, [depends_on, runs_after, finalized_by])| Edges {
                     required: !word.contains('?'),
+                    is_attempt: false,
                     depends_on,
                     runs_after,
                     finalized_by,
@@ -357,6 +363,7 @@ mod tests {
         let ids: Vec<TaskId> = (0..100_000).map(TaskId).collect();
         let link = |index: usize| Edges {
             required: index == 0,
+            is_attempt: false,
             depends_on: &ids[index.saturating_sub(1)..index],
             runs_after: &[],
             finalized_by: if index == 0 {

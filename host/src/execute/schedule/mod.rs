@@ -44,6 +44,7 @@ impl<'a> Scheduler<'a> {
     ) -> Self {
         let edges = |task: &'a PlannedTask| Edges {
             required: task.required,
+            is_attempt: task.is_attempt,
             depends_on: &task.depends_on,
             runs_after: &task.runs_after,
             finalized_by: &task.finalized_by,

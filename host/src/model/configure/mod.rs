@@ -3,6 +3,7 @@
 mod apply;
 mod bare;
 mod blocks;
+mod commands;
 mod lookup;
 mod prepare;
 mod project;

@@ -177,6 +177,7 @@ impl Model {
             self.apply_plugin(id, &entry.id, None)?;
         }
         self.apply_block_owners(id, &layers)?;
+        self.apply_command_owners(id)?;
         self.call_hooks(id, id, &Hook::SettingsEvaluated, Argument::None)?;
         let layers = self.layers_that_apply(id, layers)?;
 

@@ -13,6 +13,7 @@ mod params;
 mod references;
 mod replacements;
 mod slots;
+mod unbuilt;
 
 use std::sync::Arc;
 
@@ -65,6 +66,8 @@ pub struct Evaluation<'a> {
     nesting: usize,
     /// Whether the plugin has said that the names in this expression may stand for nothing.
     allows_absent: bool,
+    /// Whether the tasks that the values come from may not have run. See `unbuilt`.
+    is_unbuilt: bool,
     /// The project that was last read from.
     project: Option<ProjectId>,
     /// Counts the steps whose results depend on when or by whom they are taken: those into another
@@ -84,6 +87,7 @@ impl<'a> Evaluation<'a> {
             lenient: false,
             nesting: 0,
             allows_absent: false,
+            is_unbuilt: false,
             project: None,
             unstable_steps: 0,
         }
@@ -146,6 +150,7 @@ impl<'a> Evaluation<'a> {
                 Ok(found)
             }
             Expr::AllowAbsent(inner) => self.expr_allowing(true, plugin, inner),
+            Expr::Unbuilt(value, other) => self.unbuilt(plugin, value, other.as_deref()),
             Expr::Compute(id) => {
                 self.unstable_steps += 1;
                 match self.mode {
@@ -157,6 +162,9 @@ impl<'a> Evaluation<'a> {
                 let before = self.producers.len();
                 self.unstable_steps += 1;
                 match self.expr(plugin, source)? {
+                    Evaluated::Value(value) if self.is_unbuilt && self.producers.len() > before => {
+                        Ok(self.closure_on_unbuilt(plugin, *id, value))
+                    }
                     Evaluated::Value(value) if self.have_run(before)? => {
                         self.closure(plugin, *id, Argument::Value(value))
                     }
@@ -306,7 +314,7 @@ impl<'a> Evaluation<'a> {
                 let unplanned = self.producers[before..]
                     .iter()
                     .find(|producer| !producer.task.are_outputs_ready());
-                match unplanned.filter(|_| self.mode == Mode::Execute) {
+                match unplanned.filter(|_| self.mode == Mode::Execute && !self.is_unbuilt) {
                     Some(producer) => Err(not_made_yet(&producer.task)),
                     None => Ok(found),
                 }

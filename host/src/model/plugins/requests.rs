@@ -59,6 +59,17 @@ impl Model {
                     self.projects[project].with(|state| state.variants.levels.infos()),
                 ));
             }
+            Request::Variants { project } => {
+                let project = self.projects.id_of(project)?;
+                self.refuse_while_configuring()?;
+                self.configure(project)?;
+                let all = self.projects.variants_where(project, |_| true).into_iter();
+                let all = all.map(|id| self.full_variant_info(id));
+                return all.collect::<Result<_>>().map(Reply::Variants);
+            }
+            Request::Refresh { words } => {
+                self.refreshes.lock().insert(plugin.id().to_owned(), words);
+            }
             Request::Task(request) => {
                 return context
                     .services
