@@ -11,6 +11,7 @@ pub(crate) fn plugins() -> Vec<Bundled> {
         tenon_format::LINKED_APPLY,
         tenon_git_properties::LINKED_APPLY,
         tenon_gradle::LINKED_APPLY,
+        tenon_ide::LINKED_APPLY,
         tenon_jacoco::LINKED_APPLY,
         tenon_java::LINKED_APPLY,
         tenon_kotlin::LINKED_APPLY,

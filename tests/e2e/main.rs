@@ -25,6 +25,7 @@ mod docs;
 mod encodings;
 mod events;
 mod everyday;
+mod ide;
 mod incremental;
 mod init;
 mod java;

@@ -20,6 +20,7 @@ mod graph;
 pub mod jdk;
 mod jvm;
 mod launch;
+mod library_sources;
 mod message;
 mod sources;
 mod starter;
@@ -43,6 +44,7 @@ pub use graph::{
 };
 pub use jdk::Jdk;
 pub use jvm::{JdkChoice, Jvm, WorkerSettings};
+pub use library_sources::{LIBRARY_SOURCES, LibrarySources, SourcesJar};
 pub use sources::{
     Folder, LITTER, SOURCE_KINDS, SourceFolder, SourceKind, SourceKindSettings, SourceSets,
 };

@@ -17,6 +17,7 @@ mod init;
 mod java;
 mod java_exec;
 mod jdks;
+mod library_sources;
 mod locking;
 mod notation;
 mod projects;

@@ -3,12 +3,13 @@
 use std::path::PathBuf;
 
 use tenon_plugin_api::prelude::*;
-use tenon_plugin_jvm::{API_JAR, JAR, LOCAL_LIBRARIES, Purpose, Usage};
+use tenon_plugin_jvm::{API_JAR, JAR, LIBRARY_SOURCES, LOCAL_LIBRARIES, Purpose, Usage};
 
 use crate::arrange::classified_jars;
 use crate::declared::{local_entries, stands_for};
 use crate::definition::{Definition, Definitions};
 use crate::fixtures::Reached;
+use crate::library_sources;
 use crate::notation::Entry;
 use crate::projects::MAVEN_RULED;
 use crate::repositories::Access;
@@ -33,6 +34,8 @@ pub fn configure(
     project.add_artifact(LIBRARY_USERS.define(doc).allow_only([]))?;
     let doc = "The project's folder, if it follows Maven's rules.";
     project.add_artifact(MAVEN_RULED.define(doc).allow_only([]))?;
+    let doc = "The libraries of the code and the tests, each with its source jar.";
+    project.add_artifact(LIBRARY_SOURCES.define(doc).allow_only([]))?;
     let (definitions, access) = (definitions.clone(), access.clone());
     project.on_variants(move |variant| {
         let (project, declared) = (variant.project(), variant.project().dependencies()?);
@@ -42,14 +45,22 @@ pub fn configure(
         if Resolution::of(project).is_maven()? {
             (variant.artifacts()).provide(MAVEN_RULED, vec![project.dir().to_owned()])?;
         }
-        definitions.all().iter().try_for_each(|definition| {
+        let mut for_code = Vec::new();
+        for definition in definitions.all() {
             let resolved = resolve::register(variant, definition, &access)?;
-            provide(variant, definition, resolved)
-        })
+            let libraries = provide(variant, definition, resolved)?;
+            for_code.extend(library_sources::is_for_code(variant, definition).then_some(libraries));
+        }
+        library_sources::register(variant, &definitions, &access, for_code)
     })
 }
 
-fn provide(variant: &Variant, definition: &Definition, resolved: Provider<Resolved>) -> Result<()> {
+/// Gives the libraries as they were resolved.
+fn provide(
+    variant: &Variant,
+    definition: &Definition,
+    resolved: Provider<Resolved>,
+) -> Result<Paths> {
     let (artifacts, key) = (variant.artifacts(), definition.key);
     let needed = needs_resolving(variant, definition);
     let files = resolved.map(|resolved| Ok(resolved.files));
@@ -93,12 +104,13 @@ fn provide(variant: &Variant, definition: &Definition, resolved: Provider<Resolv
         )?;
         jar = API_JAR;
     }
-    let (libraries, files) = match definition.libraries_only {
-        true => (libraries, with_jars(jar, final_libraries)),
-        false => (with_jars(jar, libraries), final_libraries),
+    let (listed, files) = match definition.libraries_only {
+        true => (libraries.clone(), with_jars(jar, final_libraries)),
+        false => (with_jars(jar, libraries.clone()), final_libraries),
     };
-    artifacts.provide(key.libraries_artifact(), libraries)?;
-    artifacts.provide(key.files_artifact(), files)
+    artifacts.provide(key.libraries_artifact(), listed)?;
+    artifacts.provide(key.files_artifact(), files)?;
+    Ok(libraries)
 }
 
 /// Whether the class path has more than plain projects. By Maven's rules, those need scopes too.

@@ -41,7 +41,8 @@ fn unbundle(project: &TestProject) {
         Vec::from_iter(plugins.filter(|plugin| plugin["origin"] == "bundled"))
     };
     for plugin in bundled() {
-        let family = plugin["id"].as_str().unwrap().split('.').next().unwrap();
+        let id = plugin["id"].as_str().unwrap().trim_start_matches("tenon.");
+        let family = id.split('.').next().unwrap();
         project.install_plugin(&format!("tenon-{family}"));
     }
     for plugin in bundled() {

@@ -33,7 +33,7 @@ use tenon_host::{config, driver, error, events, loader, report, secrets, source,
 pub type Target = fn(&[u8]) -> Option<()>;
 
 /// Each target, with the name of its folder of seeds.
-pub const TARGETS: [(&str, Target); 32] = [
+pub const TARGETS: [(&str, Target); 33] = [
     ("android-manifest", android::manifest),
     ("cache-entry", stored::cache_entry),
     ("catalog", maven::catalog),
@@ -41,6 +41,7 @@ pub const TARGETS: [(&str, Target); 32] = [
     ("class", jvm::class),
     ("descriptor", plugins::descriptor),
     ("disco-reply", fetching::disco_reply),
+    ("editor-file", text::editor_file),
     ("git-stamp", android::git_stamp),
     ("gradle-model", gradle::model),
     ("history", stored::history),

@@ -1,4 +1,4 @@
-//! Encodings, properties files and `${...}` references.
+//! Encodings, properties files, editors' files and `${...}` references.
 
 #[path = "../../../plugins/base/src/placeholders.rs"]
 mod placeholders;
@@ -37,6 +37,14 @@ pub fn properties(bytes: &[u8]) -> Option<()> {
     };
     let once = escaped(&text)?;
     assert_eq!(escaped(&once), Some(once));
+    Some(())
+}
+
+/// An editor's file that Tenon has rewritten holds the same when it is rewritten again.
+pub fn editor_file(bytes: &[u8]) -> Option<()> {
+    let rewritten = |text: &str| Some(tenon_ide::xml::Element::parse(text).ok()?.render());
+    let once = rewritten(&rewritten(str::from_utf8(bytes).ok()?)?)?;
+    assert_eq!(rewritten(&once), Some(once));
     Some(())
 }
 

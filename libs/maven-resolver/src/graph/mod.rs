@@ -13,6 +13,7 @@ mod maven;
 mod order;
 mod outline;
 mod report;
+mod sources;
 mod walk;
 
 use std::collections::{BTreeMap, BTreeSet};

@@ -71,7 +71,11 @@ fn class<'a>(
     Ok(ClassFile {
         version: JAVA_8,
         access_flags: ClassAccessFlags::PUBLIC | ClassAccessFlags::FINAL | ClassAccessFlags::SUPER,
-        this_class: pool.add_class(name)?,
+        // Eclipse's compiler looks for a class among the nested ones by its index, not by its name.
+        this_class: match &classes[..] {
+            [own] if name != outer => own.class_info_index,
+            _ => outer_class_info_index,
+        },
         super_class: pool.add_class("java/lang/Object")?,
         attributes: vec![Attribute::InnerClasses {
             name_index: pool.add_utf8("InnerClasses")?,
