@@ -107,11 +107,11 @@ fn maven_local() -> Option<String> {
 }
 
 /// The addresses that a name stands for.
-fn named(url: &str, central: &str, android: bool) -> Vec<String> {
+fn named(url: &str, central: &str, google: &str, android: bool) -> Vec<String> {
     match url {
-        DEFAULT if android => vec![GOOGLE.to_owned(), central.to_owned()],
+        DEFAULT if android => vec![google.to_owned(), central.to_owned()],
         DEFAULT | "central" => vec![central.to_owned()],
-        "google" => vec![GOOGLE.to_owned()],
+        "google" => vec![google.to_owned()],
         MAVEN_LOCAL => maven_local().into_iter().collect(),
         _ => vec![url.to_owned()],
     }
@@ -158,10 +158,11 @@ pub fn configure(project: &Project, max_age: &Property<String>) -> Result<Provid
     let (project, max_age) = (project.clone(), max_age.clone());
     Ok(urls.clone().map(move |listed| {
         let central = project.property("maven.central").or_else(CENTRAL).get()?;
+        let google = project.property("maven.google").or_else(GOOGLE).get()?;
         let (android, build) = (is_android(&project)?, project.build()?);
         let mut sources = Vec::new();
         for source in listed.into_iter().map(Source::of) {
-            for url in named(&source.url, &central, android) {
+            for url in named(&source.url, &central, &google, android) {
                 let source = Source {
                     url,
                     ..source.clone()
@@ -269,8 +270,8 @@ mod tests {
 
     #[test]
     fn the_default_is_central_with_google_before_it_for_android() {
-        assert_eq!(named(DEFAULT, "mirror", false), ["mirror"]);
-        assert_eq!(named(DEFAULT, "mirror", true), [GOOGLE, "mirror"]);
-        assert_eq!(named("./central", "mirror", true), ["./central"]);
+        assert_eq!(named(DEFAULT, "c", "g", false), ["c"]);
+        assert_eq!(named(DEFAULT, "c", "g", true), ["g", "c"]);
+        assert_eq!(named("./central", "c", "g", true), ["./central"]);
     }
 }
