@@ -41,6 +41,7 @@ adapter() {
     # shellcheck disable=SC2086 # The sources are a pattern.
     lint -Xlint:-classfile,-path -sourcepath plugin-api/jvm/java -cp "$(joined "${jars[@]}")" $sources
 }
+adapter 'plugins/android/java/*.java' com/android/tools/r8/9.5.29
 adapter 'plugins/checkstyle/java/*.java' com/puppycrawl/tools/checkstyle/12.3.1
 adapter 'plugins/jacoco/java/*.java' org/jacoco/org.jacoco.{core,report}/0.8.16
 adapter 'plugins/format/java/*.java' com/facebook/ktfmt/0.64 com/google/googlejavaformat/google-java-format/1.28.0 \

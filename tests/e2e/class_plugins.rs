@@ -166,6 +166,26 @@ fn components_are_injected_and_the_block_alone_reruns_it() {
         .assert_executed(":injectComponents :jar");
     assert_eq!(printed(&project), "three! caught {a\"é=instance}");
 
+    let part = |constructor: &str| {
+        let members = r#"String by = "new"; public String toString() { return by; }
+            public static Part getInstance() { Part it = new Part(); it.by = "shared"; return it; }"#;
+        source(
+            &project,
+            "lib.Part",
+            &format!("public class Part {{ {constructor} Part() {{}} {members} }}"),
+        );
+    };
+    part("private");
+    assert_eq!(printed(&project), "three! caught {a\"é=shared}");
+    part("public");
+    assert_eq!(printed(&project), "three! caught {a\"é=new}");
+    project.edit(
+        "tenon.toml",
+        "'lib.Part' }",
+        "'lib.Part', factory = 'getInstance' }",
+    );
+    assert_eq!(printed(&project), "three! caught {a\"é=shared}");
+
     project
         .edit("tenon.toml", "'start'", "'begin'")
         .fails(":jar")

@@ -10,6 +10,7 @@ mod finish;
 mod fold;
 mod load;
 mod markers;
+mod navigation;
 mod node;
 mod problem;
 mod schema;
@@ -17,6 +18,7 @@ mod sdk;
 mod settings;
 pub mod xml;
 
+pub use navigation::expand_navigation;
 pub use problem::Problems;
 pub use settings::{Application, Settings, Target};
 use xml::{Document, Element};
@@ -29,20 +31,27 @@ pub fn merge(
     libraries: &[Document],
 ) -> Result<Element, Problems> {
     let mut problems = Vec::new();
+    let mut unfilled = Vec::new();
     let mut merged = node::Node::generated("manifest");
     for document in source_sets {
-        if let Some(manifest) = load::source_set(document, settings, &mut problems) {
+        if let Some(manifest) = load::source_set(document, settings, &mut unfilled, &mut problems) {
             fold::manifest(&mut merged, manifest, None, &mut problems);
         }
     }
     let levels = sdk::apply_levels(&mut merged, settings, &mut problems);
     for document in libraries {
-        if let Some((package, mut manifest)) = load::library(document, settings, &mut problems) {
+        if let Some((package, mut manifest)) =
+            load::library(document, settings, &mut unfilled, &mut problems)
+        {
             sdk::admit_library(&levels, &package, &mut manifest, &mut problems);
             fold::manifest(&mut merged, manifest, Some(&package), &mut problems);
         }
     }
     let root = finish::manifest(merged, settings, &levels, &mut problems);
+    if settings.application().is_some() {
+        let remaining = unfilled.iter().filter(|it| it.remains_in(&root));
+        problems.extend(remaining.map(load::Unfilled::problem));
+    }
     if problems.is_empty() {
         Ok(root)
     } else {

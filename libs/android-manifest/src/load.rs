@@ -8,11 +8,35 @@ use crate::node::Node;
 use crate::problem::Problem;
 use crate::schema::{self, Key, Tag};
 use crate::settings::Settings;
-use crate::xml::{Document, Element, Name, unwritable_character};
+use crate::xml::{Document, Element, Name, Position, unwritable_character};
+
+/// A placeholder without a value. That matters only if the merge keeps its attribute.
+pub(crate) struct Unfilled {
+    name: String,
+    at: Position,
+}
+
+impl Unfilled {
+    pub fn remains_in(&self, element: &Element) -> bool {
+        let text = format!("${{{}}}", self.name);
+        (element.attributes.iter()).any(|it| it.at == self.at && it.value.contains(&text))
+            || element.children.iter().any(|child| self.remains_in(child))
+    }
+
+    pub fn problem(&self) -> Problem {
+        let name = &self.name;
+        let message = format!(
+            "the placeholder ${{{name}}} has no value; set it in the variant's android block: \
+             manifest-placeholders = {{ \"{name}\" = \"...\" }}"
+        );
+        Problem::at(&self.at, message)
+    }
+}
 
 pub(crate) fn source_set(
     document: &Document,
     settings: &Settings,
+    unfilled: &mut Vec<Unfilled>,
     problems: &mut Vec<Problem>,
 ) -> Option<Node> {
     let root = manifest_element(document, problems)?;
@@ -31,6 +55,7 @@ pub(crate) fn source_set(
         Loader {
             package: namespace,
             settings,
+            unfilled,
             problems,
         }
         .node(root),
@@ -41,6 +66,7 @@ pub(crate) fn source_set(
 pub(crate) fn library(
     document: &Document,
     settings: &Settings,
+    unfilled: &mut Vec<Unfilled>,
     problems: &mut Vec<Problem>,
 ) -> Option<(String, Node)> {
     let root = manifest_element(document, problems)?;
@@ -56,6 +82,7 @@ pub(crate) fn library(
         Loader {
             package,
             settings,
+            unfilled,
             problems,
         }
         .node(root),
@@ -90,6 +117,7 @@ pub(crate) fn literal(text: &str) -> Result<String, String> {
 struct Loader<'a> {
     package: &'a str,
     settings: &'a Settings,
+    unfilled: &'a mut Vec<Unfilled>,
     problems: &'a mut Vec<Problem>,
 }
 
@@ -108,7 +136,7 @@ impl Loader<'_> {
             at: element.at.clone(),
         };
         for attribute in &mut node.attributes {
-            match self.fill_placeholders(&attribute.value) {
+            match self.fill_placeholders(&attribute.value, &attribute.at) {
                 Ok(filled) => attribute.value = filled,
                 Err(message) => self.problems.push(Problem::at(&attribute.at, message)),
             }
@@ -153,30 +181,27 @@ impl Loader<'_> {
     }
 
     /// Replaces each known `${name}`, once: a value is never searched for further placeholders.
-    fn fill_placeholders(&self, text: &str) -> Result<String, String> {
+    fn fill_placeholders(&mut self, text: &str, at: &Position) -> Result<String, String> {
         let mut filled = String::new();
         let mut rest = text;
         while let Some((before, name, after)) = next_placeholder(rest) {
             filled.push_str(before);
-            let built_in = self
-                .settings
-                .application()
-                .filter(|_| name == "applicationId")
-                .map(|it| &it.id);
+            let id = self.settings.application().map(|it| &it.id);
+            let built_in = match name {
+                "applicationId" => id,
+                "packageName" => id.or(Some(&self.settings.namespace)),
+                _ => None,
+            };
             match self.settings.placeholders.get(name).or(built_in) {
                 Some(value) => {
                     filled.push_str(
                         &literal(value).map_err(|why| format!("the value of ${{{name}}} {why}"))?,
                     );
                 }
-                None if self.settings.application().is_none() => {
-                    filled.push_str(&format!("${{{name}}}"))
-                }
                 None => {
-                    return Err(format!(
-                        "the placeholder ${{{name}}} has no value; set it in the variant's android block: \
-                         manifest-placeholders = {{ \"{name}\" = \"...\" }}"
-                    ));
+                    filled.push_str(&format!("${{{name}}}"));
+                    let (name, at) = (name.to_owned(), at.clone());
+                    self.unfilled.push(Unfilled { name, at });
                 }
             }
             rest = after;

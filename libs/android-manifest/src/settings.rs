@@ -14,7 +14,7 @@ pub enum Target {
 /// The build settings that only an application's manifest receives.
 #[derive(Clone, Debug, Default)]
 pub struct Application {
-    /// The `package` of the result and the value of `${applicationId}`.
+    /// The `package` of the result and the value of `${applicationId}` and `${packageName}`.
     pub id: String,
     /// Replaces `android:versionCode`.
     pub version_code: Option<u32>,

@@ -8,6 +8,7 @@
 //! - [`composite()`] generates a class that forwards an interface to its implementations.
 //! - [`ModuleInfo`] writes a module descriptor.
 //! - [`Relocation`] moves packages to other names.
+//! - [`mockable`] makes a platform's stubs fit for tests.
 //! - [`inject`] makes a method start by filling a map.
 //!
 //! Class names are in the JVM's internal form, `com/example/Outer$Inner`. Messages show them dotted.
@@ -28,6 +29,7 @@ mod prologue;
 mod registrations;
 mod relocate;
 mod services;
+mod stubs;
 
 pub use abi::{Declarations, Members, Supertypes, abi, abi_among, methods_of_jdk_type};
 pub use class::flags;
@@ -41,3 +43,4 @@ pub use names::{dotted_name, internal_name, is_class_entry};
 pub use registrations::{Component, Injection, inject};
 pub use relocate::Relocation;
 pub use services::loaded_services;
+pub use stubs::{Unmocked, declare_class, declare_method, mockable};

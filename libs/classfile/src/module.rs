@@ -87,7 +87,10 @@ impl ModuleInfo {
         let version = version.transpose()?.unwrap_or(0);
         write_words(&mut info, &[name, flag(self.is_open, OPEN), version]);
 
-        let mut rows = vec![vec![pool.add_module(JAVA_BASE)?, MANDATED, 0]];
+        let mut rows = Vec::new();
+        if self.name != JAVA_BASE {
+            rows.push(vec![pool.add_module(JAVA_BASE)?, MANDATED, 0]);
+        }
         for each in self.requires.iter().filter(|it| it.module != JAVA_BASE) {
             let flags = flag(each.is_static, STATIC_PHASE) | flag(each.is_transitive, TRANSITIVE);
             rows.push(vec![pool.add_module(&each.module)?, flags, 0]);

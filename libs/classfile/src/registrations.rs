@@ -15,6 +15,7 @@ use crate::prologue;
 const HELPER: &str = "tenon$registerComponents";
 /// The first class version that can load a class constant.
 const JAVA_5: u16 = 49;
+const USUAL_FACTORY: &str = "getInstance";
 const MAP: &str = "Ljava/util/Map;";
 const PUT: &str = "(Ljava/lang/Object;Ljava/lang/Object;)Ljava/lang/Object;";
 
@@ -40,6 +41,16 @@ pub struct Component {
     pub class: String,
     /// Whether the value is an instance of that class, rather than the `Class` itself.
     pub singleton: bool,
+    /// The static method that gives a singleton. Without one, the class's public constructor makes
+    /// it, or else its `getInstance()` gives it.
+    pub factory: Option<String>,
+}
+
+/// How the value of a component is got.
+enum Source<'a> {
+    Class,
+    Constructor,
+    Factory(&'a MemberInfo),
 }
 
 /// Changes `bytes`, the class file of `injection.class`. `classes` must hold that class and the
@@ -59,8 +70,11 @@ pub fn inject(classes: &Hierarchy, injection: &Injection, bytes: &[u8]) -> Resul
     if target.methods.iter().any(|method| method.name == HELPER) {
         return Err(refuse("already holds injected registrations".into()));
     }
+    let mut sources = Vec::new();
     for component in &injection.components {
-        check_component(classes.require(&component.class)?, component, target)?;
+        let source = source_of(classes.require(&component.class)?, component, target);
+        let in_context = |why| Error::Unsuitable(format!("component `{}`: {why}", component.name));
+        sources.push(source.map_err(in_context)?);
     }
 
     let method = find_method(target, &injection.method).map_err(refuse)?;
@@ -77,7 +91,7 @@ pub fn inject(classes: &Hierarchy, injection: &Injection, bytes: &[u8]) -> Resul
     } else {
         "()V".into()
     };
-    let body = registrations(&mut class, &field, injection)?;
+    let body = registrations(&mut class, &field, injection, &sources)?;
     class.add_method(
         flags::PRIVATE | flags::STATIC | flags::SYNTHETIC,
         HELPER,
@@ -105,18 +119,43 @@ pub fn inject(classes: &Hierarchy, injection: &Injection, bytes: &[u8]) -> Resul
     class.write()
 }
 
-fn check_component(class: &ClassInfo, component: &Component, target: &ClassInfo) -> Result<()> {
-    let checked = if component.singleton {
-        class.require_constructible()
-    } else if class.flags & flags::PUBLIC == 0 && package(class) != package(target) {
-        Err(Error::Unsuitable(format!(
-            "{} is not public",
-            dotted_name(&class.name)
-        )))
-    } else {
-        Ok(())
+fn source_of<'a>(
+    class: &'a ClassInfo,
+    component: &Component,
+    target: &ClassInfo,
+) -> Result<Source<'a>, String> {
+    let is_near = package(class) == package(target);
+    let is_visible = |it: u16| it & flags::PUBLIC != 0 || is_near && it & flags::PRIVATE == 0;
+    let name = dotted_name(&class.name);
+    if !is_visible(class.flags) {
+        return Err(format!("{name} is not public"));
+    }
+    let factory = |wanted: &str| {
+        let fits = |method: &&MemberInfo| {
+            let gives_object = method.descriptor.starts_with("()L");
+            method.name == wanted
+                && gives_object
+                && method.flags & flags::STATIC != 0
+                && is_visible(method.flags)
+        };
+        let methods = class
+            .methods
+            .iter()
+            .filter(|_| class.flags & flags::INTERFACE == 0);
+        methods.into_iter().find(fits).map(Source::Factory)
     };
-    checked.map_err(|why| Error::Unsuitable(format!("component `{}`: {why}", component.name)))
+    match (component.singleton, &component.factory) {
+        (false, None) => Ok(Source::Class),
+        (false, Some(_)) => Err("only a singleton can have a `factory`".into()),
+        (true, Some(wanted)) => factory(wanted).ok_or_else(|| {
+            format!("{name} is no class with a public static method `{wanted}` that takes nothing and returns an object")
+        }),
+        (true, None) => match class.require_constructible() {
+            Ok(()) => Ok(Source::Constructor),
+            Err(why) => factory(USUAL_FACTORY)
+                .ok_or_else(|| format!("{why}, and it has no public static `{USUAL_FACTORY}()`")),
+        },
+    }
 }
 
 fn package(class: &ClassInfo) -> &str {
@@ -249,7 +288,12 @@ impl MapField {
 }
 
 /// `if (map == null) map = new ...();` and then one `map.put(name, value)` for each component.
-fn registrations(class: &mut Class<'_>, field: &MapField, injection: &Injection) -> Result<Body> {
+fn registrations(
+    class: &mut Class<'_>,
+    field: &MapField,
+    injection: &Injection,
+    sources: &[Source<'_>],
+) -> Result<Body> {
     use Instruction as I;
     let reference =
         class
@@ -280,14 +324,21 @@ fn registrations(class: &mut Class<'_>, field: &MapField, injection: &Injection)
     let map = class.pool.add_class("java/util/Map")?;
     let put = class.pool.add_interface_method_ref(map, "put", PUT)?;
     body.code.extend([owner, get]);
-    for component in &injection.components {
+    for (component, source) in injection.components.iter().zip(sources) {
         body.code
             .extend([I::Dup, I::Ldc_w(class.pool.add_string(&component.name)?)]);
-        if component.singleton {
-            body.code.extend(class.instantiate(&component.class)?);
-        } else {
-            body.code
-                .push(I::Ldc_w(class.pool.add_class(&component.class)?));
+        match source {
+            Source::Constructor => body.code.extend(class.instantiate(&component.class)?),
+            Source::Class => body
+                .code
+                .push(I::Ldc_w(class.pool.add_class(&component.class)?)),
+            Source::Factory(MemberInfo {
+                name, descriptor, ..
+            }) => {
+                let owner = class.pool.add_class(&component.class)?;
+                let factory = class.pool.add_method_ref(owner, name, descriptor)?;
+                body.code.push(I::Invokestatic(factory));
+            }
         }
         body.code.extend([I::Invokeinterface(put, 3), I::Pop]);
     }

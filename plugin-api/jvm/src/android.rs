@@ -23,6 +23,9 @@ pub const NATIVE_DEBUG_METADATA: Artifact<Dir, Multiple> =
     Artifact::new("android/native-debug-metadata");
 /// R8's map from the original names to those in a minified application.
 pub const MAPPING: Artifact<RegularFile> = Artifact::new("mapping");
+/// An application's rule files for the classes that must be in its first dex file, below API level 21.
+pub const MULTIDEX_KEEP_RULES: Artifact<RegularFile, Multiple> =
+    Artifact::new("android/multidex-keep-rules");
 
 /// A library's final manifest. `manifest` would also collect those of plain Java projects.
 pub const LIBRARY_MANIFEST: Artifact<RegularFile> = Artifact::new("library-manifest");
@@ -30,6 +33,12 @@ pub const LIBRARY_MANIFEST: Artifact<RegularFile> = Artifact::new("library-manif
 pub const MANIFEST_ORIGINS: Artifact<RegularFile> = Artifact::new("library-manifest-origins");
 /// A library's resources as aapt2 compiled them.
 pub const LIBRARY_RESOURCES: Artifact<Dir> = Artifact::new("library-resources");
+/// A library's hand-written `res` folders, from the highest priority to the lowest.
+pub const LIBRARY_RES_SOURCES: Artifact<Dir, Multiple> =
+    Artifact::new("android/library-res-sources");
+/// The jar of lint checks that a library gives to its users, if it has one.
+pub const LIBRARY_LINT_CHECKS: Artifact<RegularFile, Multiple> =
+    Artifact::new("android/library-lint-checks");
 /// A library's final assets, from the highest priority to the lowest.
 pub const LIBRARY_ASSETS: Artifact<Dir, Multiple> = Artifact::new("library-assets");
 /// A library's merged native libraries, as a zip with the folder `lib/`.

@@ -46,6 +46,9 @@ pub struct ClassPathSettings {
     /// Whether the artifact `NAME-libraries` leaves out the projects' jars, which `NAME-files` has.
     #[default(false)]
     pub libraries_only: Property<bool>,
+    /// Whether the lock file and the reports cover it. Turn this off for a tool that few projects run.
+    #[default(true)]
+    pub locked: Property<bool>,
 }
 
 /// What a class path is used for, which decides what it takes from its projects and libraries.

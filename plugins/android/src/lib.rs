@@ -8,10 +8,12 @@
 mod code;
 mod debug_key;
 mod files;
+mod init;
 mod manifest;
 mod origins;
 mod packaging;
 mod parts;
+mod platform;
 mod resources;
 mod sdk;
 mod settings;

@@ -10,6 +10,8 @@ use crate::files;
 
 /// From this API level, Android loads native libraries straight from the APK.
 pub const LOADS_LIBRARIES_IN_PLACE: u32 = 23;
+/// From this API level, Android loads any number of dex files by itself.
+pub const HAS_MULTIDEX: u32 = 21;
 
 pub struct Facts {
     pub package: String,
@@ -18,6 +20,8 @@ pub struct Facts {
     pub min_sdk: u32,
     /// Whether native libraries stay uncompressed, so that Android can load them from the APK.
     pub stores_native_libraries: bool,
+    /// The same for dex files.
+    pub stores_dex: bool,
 }
 
 impl Facts {
@@ -37,6 +41,7 @@ impl Facts {
                 .and_then(|it| it.parse().ok()),
             version_name: root.value(&Name::android("versionName")).map(Into::into),
             min_sdk,
+            stores_dex: of_child("application", "useEmbeddedDex") == Some("true"),
             stores_native_libraries: of_child("application", "extractNativeLibs")
                 .map_or(min_sdk >= LOADS_LIBRARIES_IN_PLACE, |it| it == "false"),
         })

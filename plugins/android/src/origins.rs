@@ -1,5 +1,5 @@
-//! Where each attribute of a library's merged manifest was written, so that a conflict in an
-//! application names the library's source file and not a generated one.
+//! Where each attribute of a merged manifest was written, so that a later error names the source
+//! file and not a generated one.
 //!
 //! Attributes are matched by content, because a plugin may have rewritten the manifest since.
 
@@ -52,6 +52,45 @@ impl Origins {
             }
         });
     }
+
+    /// aapt2's `messages`, with each line of the merged `manifest` replaced by the place that it came from.
+    pub fn translate(&self, manifest: &Path, messages: &str) -> Result<String> {
+        let prefix = format!("{}:", manifest.display());
+        if !messages.contains(&prefix) {
+            return Ok(messages.to_owned());
+        }
+        let written = files::read_xml(manifest, Path::new(""))?.root;
+        let mut restored = written.clone();
+        self.restore(&mut restored);
+        let translate = |message: &str| {
+            let (line, text) = message.strip_prefix(&prefix)?.split_once(':')?;
+            let element = twin_at(&written, &restored, line.parse().ok()?)?;
+            // aapt2 gives the line of an element, and words that say which attribute is wrong.
+            let mut known = element
+                .attributes
+                .iter()
+                .filter(|it| *it.at.file != *manifest);
+            let is_meant = |it: &&Attribute| {
+                let value = it.value.trim_start_matches(['@', '?']);
+                text.contains(&it.name.to_string()) || value.len() > 1 && text.contains(value)
+            };
+            let attribute = known.clone().find(is_meant).or_else(|| known.next())?;
+            Some(format!("{}:{text}", attribute.at))
+        };
+        let lines = messages.split_inclusive('\n');
+        Ok(lines
+            .map(|line| translate(line).unwrap_or_else(|| line.to_owned()))
+            .collect())
+    }
+}
+
+/// The element of `twin` that stands where `element`'s tree has the one that starts at `line`.
+fn twin_at<'a>(element: &Element, twin: &'a Element, line: usize) -> Option<&'a Element> {
+    let mut children = element.children.iter().zip(&twin.children);
+    let below = || children.find_map(|(child, twin)| twin_at(child, twin, line));
+    Some(twin)
+        .filter(|_| element.at.line == line)
+        .or_else(below)
 }
 
 /// Visits every attribute with a key for it, and puts each element where its first attribute is.

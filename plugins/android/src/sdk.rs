@@ -7,6 +7,7 @@ use tenon_plugin_api::Error;
 use tenon_plugin_api::prelude::*;
 
 use crate::files;
+use crate::platform::Platform;
 
 /// Older build tools lack options of aapt2 and D8 that are used here.
 const OLDEST_BUILD_TOOLS: u32 = 34;
@@ -51,14 +52,13 @@ impl Sdk {
         Ok(Self(root))
     }
 
-    /// The `android.jar` of an API level.
-    pub fn platform(&self, level: u32) -> Result<PathBuf> {
-        // Since level 36, a platform's folder may carry a minor version.
-        let jars = [format!("{level}"), format!("{level}.0")]
-            .map(|it| self.0.join(format!("platforms/android-{it}/android.jar")));
-        match jars.into_iter().find(|jar| jar.is_file()) {
+    /// The `android.jar` of a platform.
+    pub fn platform(&self, platform: Platform) -> Result<PathBuf> {
+        let names = platform.folder_names().into_iter();
+        let mut jars = names.map(|it| self.0.join("platforms").join(it).join("android.jar"));
+        match jars.find(|jar| jar.is_file()) {
             Some(jar) => Ok(jar),
-            None => Err(self.lacks("platforms", &format!("android-{level}"))?),
+            None => Err(self.lacks("platforms", &format!("android-{platform}"))?),
         }
     }
 
@@ -131,7 +131,7 @@ impl Sdk {
 }
 
 /// The first number in the name of a folder of build tools.
-pub fn major_version(build_tools: &Path) -> u32 {
+fn major_version(build_tools: &Path) -> u32 {
     version_order(build_tools).1.first().copied().unwrap_or(0)
 }
 

@@ -4,8 +4,10 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use tenon_jvm::build_config::is_qualified_name;
-use tenon_jvm::settings::VariantSettings;
+use tenon_jvm::settings::{VariantSettings, is_set};
 use tenon_plugin_api::prelude::*;
+
+use crate::platform::{CompileSdk, Platform};
 
 /// The name of both blocks.
 pub const BLOCK: &str = "android";
@@ -18,16 +20,71 @@ pub struct Android {
     /// The package of `R` and `BuildConfig`, and of relative class names in the manifests.
     #[required]
     pub namespace: Property<String>,
-    /// The API level to compile against.
+    /// The platform to compile against: an API level, or a name such as "36.1" or "34-ext10".
     #[required]
-    pub compile_sdk: Property<u32>,
+    pub compile_sdk: Property<CompileSdk>,
     /// The version of the SDK's build tools. The default is the newest that is installed.
     pub build_tools: Property<String>,
+    /// The version of D8 and R8, from Google's repository. The default is the build tools' own.
+    pub r8: Property<String>,
     /// The jar of bundletool. The default is the newest in the SDK's folder `bundletool`.
     pub bundletool: Property<PathBuf>,
     /// Whether to generate the class `BuildConfig`.
     #[default(true)]
     pub generate_build_config: Property<bool>,
+    /// How unit tests see Android.
+    pub unit_tests: UnitTests,
+    /// What lint checks. With any key set here, lint is part of `check`.
+    pub lint: Lint,
+}
+
+/// How unit tests see Android.
+#[derive(Extension)]
+pub struct UnitTests {
+    /// Whether the platform's methods return 0, `false` or `null`, instead of throwing.
+    #[default(false)]
+    pub return_default_values: Property<bool>,
+}
+
+/// What lint checks, and what becomes of its findings. Lists hold the IDs of issues.
+#[derive(Extension)]
+pub struct Lint {
+    /// Whether `check` runs lint. The default is to do so if any other key here is set.
+    pub check: Property<bool>,
+    /// The version of lint, from Google's repository.
+    pub version: Property<String>,
+    /// A file of findings to pass over, which `updateLintBaseline` writes.
+    pub baseline: Property<PathBuf>,
+    /// Lint's own settings file. The default is the project's `lint.xml`.
+    pub config: Property<PathBuf>,
+    /// Issues to check besides the usual ones.
+    pub enable: Property<Vec<String>>,
+    /// Issues not to check.
+    pub disable: Property<Vec<String>>,
+    /// Issues that are errors.
+    pub errors: Property<Vec<String>>,
+    /// Issues that are only warnings.
+    pub warnings: Property<Vec<String>>,
+    /// Whether every warning is an error.
+    pub warnings_as_errors: Property<bool>,
+    /// Whether errors fail the task, as they do by default.
+    pub abort_on_error: Property<bool>,
+    /// The largest heap of lint's JVM, in MiB.
+    #[default(2048)]
+    pub heap_mib: Property<u32>,
+}
+
+impl Lint {
+    /// Whether the project has said anything about lint.
+    pub fn is_configured(&self) -> bool {
+        let lists = [&self.enable, &self.disable, &self.errors, &self.warnings];
+        let switches = [&self.check, &self.warnings_as_errors, &self.abort_on_error];
+        is_set(&self.version)
+            || is_set(&self.baseline)
+            || is_set(&self.config)
+            || lists.into_iter().any(|it| is_set(it))
+            || switches.into_iter().any(|it| is_set(it))
+    }
 }
 
 /// What the defaults, a build type or a flavor may set.
@@ -52,6 +109,17 @@ pub struct AndroidVariant {
     /// Whether R8 shrinks, optimizes and obfuscates an application.
     #[default(false)]
     pub minify: Property<bool>,
+    /// Whether R8 also removes the resources that the minified code does not use.
+    #[default(false)]
+    pub shrink_resources: Property<bool>,
+    /// Whether an application may have several dex files below API level 21.
+    #[default(false)]
+    pub multidex: Property<bool>,
+    /// Rule files for further classes that must be in the first dex file.
+    pub multidex_keep_files: Property<Vec<PathBuf>>,
+    /// The APK's file name, in which `{project}`, `{variant}`, `{flavors}`, `{build-type}`,
+    /// `{application-id}`, `{version-name}` and `{version-code}` are filled in.
+    pub apk_name: Property<String>,
     /// Rule files for R8, on top of the default rules.
     pub rule_files: Property<Vec<PathBuf>>,
     /// A library's rule files for R8 in the applications that use it.
@@ -79,8 +147,8 @@ pub struct Packaging {
 /// environment variable `ANDROID_SIGNING_<KEY>`.
 #[derive(Extension)]
 pub struct Signing {
-    /// The key store.
-    pub store_file: Property<PathBuf>,
+    /// The key store. An empty text, as from a variable that is not set, names none.
+    pub store_file: Property<KeyStore>,
     /// The store's password.
     pub store_password: Property<Secret>,
     /// The key's name, if the store has several.
@@ -92,8 +160,38 @@ pub struct Signing {
     pub debug_key: Property<bool>,
 }
 
+/// The value of `store-file`.
+#[derive(Clone, Data)]
+pub enum KeyStore {
+    File(PathBuf),
+    /// An empty text is no path, and arrives as a list of itself. As a `String`, every path would be
+    /// taken for text.
+    Blank(Vec<String>),
+}
+
+impl Signing {
+    /// The key store that the block names.
+    pub fn stated_store(&self) -> Result<Option<PathBuf>> {
+        match self.store_file.get_optional()? {
+            Some(KeyStore::File(path)) => Ok(Some(path)),
+            Some(KeyStore::Blank(texts)) if !texts.concat().is_empty() => {
+                Err(self.store_file.error("expected one path"))
+            }
+            _ => Ok(None),
+        }
+    }
+}
+
 impl Android {
+    /// The platform that `compile-sdk` names.
+    pub fn platform(&self) -> Provider<Platform> {
+        let setting = self.compile_sdk.clone();
+        (self.compile_sdk)
+            .map(move |it| Platform::of(&it).map_err(|error| setting.error(error.to_string())))
+    }
+
     pub fn check(&self) -> Result<()> {
+        self.platform().get_optional()?;
         match self.namespace.get_optional()? {
             Some(name) if !is_qualified_name(&name) => Err(self.namespace.error(format!(
                 "`{name}` is not a Java package; write one like com.example.app"

@@ -4,9 +4,11 @@
 #![forbid(unsafe_code)]
 
 use std::fs;
+use std::path::PathBuf;
 
 use tenon_plugin_api::prelude::*;
 use tenon_plugin_api::{BuiltArtifacts, Scope};
+use tenon_plugin_jvm::android::{BUNDLE, MAPPING};
 use tenon_plugin_jvm::{OUTPUTS, RELEASE_NOTES};
 
 /// How releases are named.
@@ -14,6 +16,9 @@ use tenon_plugin_jvm::{OUTPUTS, RELEASE_NOTES};
 struct BundleRelease {
     /// What precedes the version in the folder's name. The default is the project's name.
     name: Property<String>,
+    /// Whether an Android application's app bundle is built and copied too. The default is to do so
+    /// if bundletool is installed.
+    app_bundle: Property<bool>,
 }
 
 /// Copies a variant's outputs into a folder named after their version.
@@ -21,7 +26,8 @@ struct BundleRelease {
 struct CopyOutputs {
     name: Property<String>,
     outputs: InputDir,
-    notes: InputFiles,
+    /// Release notes, an app bundle and R8's mapping.
+    companions: InputFiles,
     into: OutputDir,
 }
 
@@ -51,9 +57,9 @@ impl Action for CopyOutputs {
             .get()?
             .join(format!("{}-{version}", self.name.get()?));
         let shipped = built.elements.iter().map(|element| &element.output_file);
-        let notes = task.files(&self.notes)?.into_iter();
+        let companions = task.files(&self.companions)?.into_iter();
         for (source, target) in (shipped.map(|file| (outputs.join(file), folder.join(file))))
-            .chain(notes.map(|file| (file.path, folder.join(file.relative))))
+            .chain(companions.map(|file| (file.path, folder.join(file.relative))))
         {
             fs::create_dir_all(target.parent().unwrap_or(&folder))
                 .and_then(|()| fs::copy(&source, &target))
@@ -66,6 +72,38 @@ impl Action for CopyOutputs {
         task.println(format_args!("The release is in {}", shown.display()));
         Ok(())
     }
+}
+
+/// What belongs to a release besides its outputs.
+fn companions(variant: &Variant, settings: &BundleRelease) -> Result<Provider<Vec<PathBuf>>> {
+    let artifacts = variant.artifacts();
+    let own = |artifact| artifacts.collect(artifact, Scope::project()).allow_absent();
+    let all = own(RELEASE_NOTES);
+    if !variant.project().has_plugin("android.application")? {
+        return Ok(all);
+    }
+    // Without bundletool, a release that has always been an APK must not start to fail.
+    let bundletool = variant
+        .task("package{Variant}Bundle")
+        .property::<PathBuf>("bundletool");
+    let (wanted, project, bundle) = (
+        settings.app_bundle.to_list(),
+        variant.project().clone(),
+        own(BUNDLE),
+    );
+    let bundle = wanted.flat_map(move |mut wanted| {
+        if wanted.is_empty() && let Err(missing) = bundletool.get() {
+            project.warn(format!(
+                "the release has no app bundle: {missing}. `app-bundle = false` under [bundle-release] says that it needs none"
+            ))?;
+            wanted.push(false);
+        }
+        Ok(match wanted.pop() {
+            Some(false) => Provider::of(Vec::<PathBuf>::new()),
+            _ => bundle.clone(),
+        })
+    });
+    Ok(all.plus(own(MAPPING)).plus(bundle))
 }
 
 fn fits_in_a_name(text: &str) -> bool {
@@ -94,11 +132,7 @@ fn apply(project: &Project) -> Result<()> {
         let copy = CopyOutputs {
             name: name.into(),
             outputs: variant.artifacts().get(OUTPUTS).into(),
-            notes: (variant
-                .artifacts()
-                .collect(RELEASE_NOTES, Scope::project())
-                .allow_absent())
-            .into(),
+            companions: companions(variant, &settings)?.into(),
             into: variant
                 .project()
                 .build_dir()

@@ -36,6 +36,8 @@ struct Component {
     /// Whether the map holds an instance, rather than the `Class` to make instances of.
     #[default(true)]
     singleton: bool,
+    /// The static method that gives the instance. The default is the public constructor, or else `getInstance`.
+    factory: Option<String>,
     /// Whether it is registered at all.
     #[default(true)]
     enabled: bool,
@@ -76,11 +78,13 @@ impl Action for InjectComponents {
                          name,
                          class,
                          singleton,
+                         factory,
                          ..
                      }| classfile::Component {
             name,
             class,
             singleton,
+            factory,
         };
         let injection = Injection {
             class: self.class.get()?,

@@ -68,6 +68,9 @@ pub struct CompileKotlin {
     pub java_sources: InputFiles,
     /// The version of Java whose API the sources see, instead of the JDK's.
     pub release: Property<u32>,
+    /// A jar on the class path whose `java.*` the sources see instead of the JDK's.
+    #[relocatable]
+    pub platform: InputFile,
     /// Whether the classes have the names of parameters, for Java's reflection.
     #[default(false)]
     pub java_parameters: Property<bool>,
@@ -185,11 +188,13 @@ impl CompileKotlin {
             .map(String::from)
             .to_vec();
         arguments.push(module.module_name.get()?);
+        let has_jdk = self.platform.get_optional()?.is_none();
+        arguments.extend((!has_jdk).then(|| "-no-jdk".to_owned()));
         if module.argument("-jvm-target")?.is_none() && module.argument("-Xjdk-release")?.is_none()
         {
             let (target, jdk) = (module.jvm_target()?, module.jvm.jdk()?.feature());
             let release = self.release.get_optional()?;
-            if release.is_some_and(|release| (8..jdk).contains(&release)) {
+            if has_jdk && release.is_some_and(|release| (8..jdk).contains(&release)) {
                 arguments.push(format!("-Xjdk-release={target}"));
             }
             arguments.extend(["-jvm-target".to_owned(), target]);

@@ -97,6 +97,7 @@ impl Wiring<'_> {
             },
             java_sources: compilation.sources(SourceKind::JAVA)?.into(),
             release: javac.property::<u32>("release").provider().into(),
+            platform: javac.property::<PathBuf>("platform").provider().into(),
             java_parameters: javac_args
                 .map(|args| Ok(args.iter().any(|it| it == "-parameters")))
                 .into(),

@@ -23,6 +23,7 @@ pub struct ClassPath {
     pub usage: String,
     pub purpose: Purpose,
     pub tests: bool,
+    pub is_locked: bool,
     /// The keys of `[dependencies]` that feed it.
     pub buckets: Vec<String>,
     pub projects: Projects,
@@ -89,6 +90,7 @@ impl ClassPath {
             usage: definition.key.name().to_owned(),
             purpose: definition.purpose,
             tests: definition.tests,
+            is_locked: definition.is_locked,
             buckets: definition.buckets.clone(),
             projects,
             bystanders,

@@ -22,6 +22,7 @@ pub struct Definition {
     pub purpose: Purpose,
     pub tests: bool,
     pub libraries_only: bool,
+    pub is_locked: bool,
     /// It is resolved by Maven's rules.
     pub by_maven: bool,
     /// The keys of `[dependencies]` that feed it.
@@ -88,6 +89,7 @@ fn define(
         purpose: settings.usage.get()?,
         tests: settings.tests.get()?,
         libraries_only: settings.libraries_only.get()?,
+        is_locked: settings.locked.get()?,
         by_maven,
         buckets: Vec::new(),
         defaults: Vec::new(),

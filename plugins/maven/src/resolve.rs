@@ -150,6 +150,7 @@ impl Resolve {
         catalogs: &mut Catalogs,
     ) -> Result<(Vec<PathBuf>, Order)> {
         let (class_path, lock) = (self.class_path.get()?, read_lock(task.project_dir())?);
+        let lock = lock.filter(|_| class_path.is_locked);
         let resolver = &class_path.resolver(client, self.access.get()?.repositories()?);
         let graph = class_path.resolve(task, &mut Sources { resolver, catalogs }, lock.as_ref())?;
         let items = resolver.class_path(&graph)?;

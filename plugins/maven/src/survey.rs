@@ -36,7 +36,7 @@ pub fn configure(
         let (subject, definitions) = (variant.clone(), definitions.clone());
         let describe = variant.register_with("describe{Variant}Dependencies", move || {
             let all = (definitions.all().iter())
-                .filter(|each| subject.has_tests() || !each.tests)
+                .filter(|each| each.is_locked && (subject.has_tests() || !each.tests))
                 .map(|each| ClassPath::of(&subject, each));
             Ok(Describe {
                 value: all.collect::<Result<Vec<_>>>()?.into_value().into(),

@@ -132,7 +132,7 @@ fn publish_library(project: &TestProject) {
             "src/test/java/WidgetTest.java",
             r#"public class WidgetTest {
                 @org.junit.Test public void seesR() { System.out.println("label " + new org.acme.widget.Widget() {}.label()); }
-                @org.junit.Test(expected = RuntimeException.class) public void seesStubs() { new android.os.Bundle(); }
+                @org.junit.Test(expected = RuntimeException.class) public void seesStubs() { new android.os.Bundle().size(); }
             }"#,
         );
     tenon(project, "testRelease assembleRelease publish")

@@ -3,7 +3,11 @@
 
 mod archives;
 mod libraries;
+mod lint;
+mod manifests;
+mod platform;
 mod recipes;
+mod release;
 pub mod sample;
 mod without_sdk;
 
@@ -61,6 +65,27 @@ fn application() -> TestProject {
     project
 }
 
+/// An application on the current platform, with real libraries and these further blocks.
+fn current_application(blocks: &str) -> TestProject {
+    let project = TestProject::with(&format!(
+        "plugins.'android.application' = '*'\nandroid.namespace = 'org.acme.app'\nandroid.compile-sdk = 36\n{blocks}"
+    ));
+    use_real_libraries(&project);
+    project.write("src/main/AndroidManifest.xml", manifest("<application/>"));
+    project
+}
+
+/// Puts the folder of real libraries in the place of Google's repository too.
+fn use_real_libraries(project: &TestProject) {
+    crate::java::share_worker(project);
+    crate::java::use_real_libraries(project);
+    let folder = std::env::var("TENON_TEST_LIBRARIES").unwrap();
+    project.append(
+        project.home().join("tenon.properties"),
+        &format!("maven.google = file://{folder}\n"),
+    );
+}
+
 /// An uncompressed archive of these files.
 pub fn archive(files: &[(&str, &[u8])]) -> Vec<u8> {
     let mut zip = ZipWriter::new(Cursor::new(Vec::new()));
@@ -97,7 +122,7 @@ fn output_of(program: impl AsRef<OsStr>, args: &str, last: impl AsRef<OsStr>) ->
 
 #[track_caller]
 fn build_tool(name: &str, args: &str, file: &Path) -> String {
-    output_of(sdk().join("build-tools/34.0.0").join(name), args, file)
+    output_of(sdk().join("build-tools/36.0.0").join(name), args, file)
 }
 
 /// The text of an archive's entry.

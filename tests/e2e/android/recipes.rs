@@ -135,7 +135,9 @@ fn the_recipes_shape_one_application_together() {
 
     tenon(&project, "--dry-run build")
         .succeeds()
-        .assert_skipped(":app:packageFullStaging :app:minifyFullRelease :app:testFullRelease")
+        .assert_skipped(
+            ":app:packageFullStaging :app:convertFullReleaseResources :app:testFullRelease",
+        )
         .assert_absent(":app:minifyFullDebug :app:testDemoRelease :app:addFullReleasePermission");
     let full = tenon(&project, "artifact manifest --variant fullRelease");
     let full = full.in_dir("app").succeeds();
@@ -178,10 +180,21 @@ fn check_apk(apk: &Apk) {
 #[ignore = "needs an Android SDK and JUnit 4"]
 fn the_recipes_reach_across_projects() {
     let project = workspace(&["bare", "inspector", "shop"], "all-apks");
-    add(&project, "bare", "application", "bare-manifest", "");
-    let library =
-        "java.test-fixtures = true\nvariants.defaults.android.consumer-rule-files = ['rules.pro']";
-    add(&project, "inspector", "library", "rule-check", library);
+    let rules = "variants.defaults.android.multidex-keep-files = ['rules.pro']";
+    add(
+        &project,
+        "bare",
+        "application",
+        "bare-manifest rule-check",
+        rules,
+    );
+    add(
+        &project,
+        "inspector",
+        "library",
+        "",
+        "java.test-fixtures = true",
+    );
     let dependencies = "[dependencies]
         implementation = [':inspector', 'org.acme:log:1.0']
         test-implementation = ['junit:junit:4.13.2', { project = ':inspector', test-fixtures = true }]";
@@ -197,7 +210,7 @@ fn the_recipes_reach_across_projects() {
         jar.publish(&project, "repo", &format!("org.acme:{name}:1.0"));
     }
     project
-        .write("inspector/rules.pro", "-keep class Probe\n-dontobfuscate\n")
+        .write("bare/rules.pro", "-keep class Probe\n-keep class **\n")
         .write("inspector/src/main/java/Probe.java", "public class Probe {}")
         .write("inspector/src/testFixtures/java/FakeProbe.java", "public class FakeProbe extends Probe {}")
         .write(

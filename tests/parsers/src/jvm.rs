@@ -34,6 +34,7 @@ pub fn class(bytes: &[u8]) -> Option<()> {
             name: "a".into(),
             class: "A".into(),
             singleton: false,
+            factory: None,
         }],
     };
     if let (Ok(changed), Ok(before)) = (inject(&classes, &injection, bytes), &declared) {

@@ -66,6 +66,7 @@ fn injection(class: &str, method: &str, field: &str) -> Injection {
         name: name.into(),
         class: class.into(),
         singleton,
+        factory: None,
     };
     Injection {
         class: format!("App${class}"),

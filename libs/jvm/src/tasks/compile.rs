@@ -27,6 +27,9 @@ pub struct CompileJava {
     /// What else the sources are compiled against.
     #[relocatable]
     pub classpath: InputFiles,
+    /// A jar whose `java.*` the sources see instead of the JDK's, such as `android.jar`.
+    #[relocatable]
+    pub platform: InputFile,
     /// Annotation processors and javac plugins, with all that they need.
     #[relocatable]
     pub processor_path: InputFiles,
@@ -101,6 +104,8 @@ impl Action for CompileJava {
         // Another machine gets the declared inputs, and the output folders with nothing in them.
         let is_declared = (self.named_inputs(&run)?.iter().chain(&links)).all(|it| !it.exists());
         let is_declared = is_declared && task.files(&self.resources)?.is_empty();
+        // What javac reads of a platform lies in the user's home.
+        let is_declared = is_declared && self.platform.get_optional()?.is_none();
         if run.sources.is_empty() || !is_declared || self.versioned.get()? {
             return Ok(None);
         }

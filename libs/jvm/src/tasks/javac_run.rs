@@ -11,7 +11,7 @@ use tenon_plugin_jvm::{Finished, JavaCall};
 use super::CompileJava;
 use crate::argfile::path_arg;
 use crate::incremental::{self, Folders, create};
-use crate::javac::{Arguments, Offers, Processors, java_files, path_options};
+use crate::javac::{Arguments, Offers, Processors, java_files, on_platform, path_options};
 use crate::module_info::versioned_folder;
 
 const HEAP_SETTING: &str = "`-Xmx` in `compiler-jvm-args` under [java]";
@@ -182,7 +182,11 @@ impl<'a> JavacRun<'a> {
         let mut own_classes = fields.own_classes.get()?.roots();
         own_classes.splice(..0, others.map(Path::to_owned));
         let mut args = vec!["-g".to_owned(), "-encoding".into(), fields.encoding.get()?];
-        args.extend(fields.level.for_javac(&fields.jvm.jdk()?, &self.own)?);
+        let level = fields.level.for_javac(&fields.jvm.jdk()?, &self.own)?;
+        args.extend(match fields.platform.get_optional()? {
+            Some(platform) => on_platform(self.task, &platform, level, &self.own)?,
+            None => level,
+        });
         let libraries = fields.classpath.get()?.roots();
         args.extend(path_options(sources, own_classes, libraries, &to.classes)?);
         args.extend(self.processors.options()?);

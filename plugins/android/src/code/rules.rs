@@ -23,23 +23,56 @@ const READING: [&str; 8] = [
 /// The beginnings of the options that make R8 write a file.
 const WRITING: [&str; 3] = ["-print", "-dump", "-outjars"];
 
-/// The consumer rules inside a jar or a folder of Java resources.
-pub fn embedded(root: &Path) -> Result<Vec<String>> {
-    let is_for_r8 = |name: &str| {
-        let folder = name
-            .strip_prefix("META-INF/com.android.tools/")
-            .and_then(|rest| rest.split('/').next());
-        // A folder with an upper bound is for versions of R8 that are long past.
-        folder.is_some_and(|it| it == "r8" || it.starts_with("r8-from-") && !it.contains("-upto-"))
-    };
-    let found = jar::read_matching(root, |name| {
-        is_for_r8(name) || name.starts_with("META-INF/proguard/")
-    })?;
-    let has_r8_rules = found.keys().any(|name| is_for_r8(name));
-    let chosen = found
-        .iter()
-        .filter(|(name, _)| is_for_r8(name) == has_r8_rules);
-    Ok(chosen.map(|(_, rules)| files::decode(rules)).collect())
+/// A version of R8.
+#[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Version([u32; 3]);
+
+impl Version {
+    /// Reads `8.10.9-dev`. A build from R8's `main` branch has no number, and counts as the newest.
+    pub fn parse(text: &str) -> Self {
+        let mut numbers = text.split(['.', '-']).map_while(|it| it.parse().ok());
+        let major = numbers.next().unwrap_or(u32::MAX);
+        Self([
+            major,
+            numbers.next().unwrap_or(0),
+            numbers.next().unwrap_or(0),
+        ])
+    }
+
+    /// Whether a folder such as `r8` or `r8-from-8.0.0-upto-9.0.0` is for this version.
+    fn suits(&self, folder: &str) -> bool {
+        let (start, end) = folder
+            .split_once("-upto-")
+            .map_or((folder, None), |(a, b)| (a, Some(b)));
+        let has_begun = start == "r8"
+            || start
+                .strip_prefix("r8-from-")
+                .is_some_and(|it| Self::parse(it) <= *self);
+        has_begun && end.is_none_or(|it| *self < Self::parse(it))
+    }
+}
+
+/// The rules that a jar or a folder of Java resources has for this version of R8 in particular.
+pub fn targeted(root: &Path, r8: &Version) -> Result<Vec<String>> {
+    read(root, |name| {
+        let below = name.strip_prefix("META-INF/com.android.tools/");
+        below
+            .and_then(|it| it.split_once('/'))
+            .is_some_and(|(folder, _)| r8.suits(folder))
+    })
+}
+
+/// Those rules, or else the ones that it has for any shrinker.
+pub fn embedded(root: &Path, r8: &Version) -> Result<Vec<String>> {
+    match targeted(root, r8)? {
+        rules if rules.is_empty() => read(root, |name| name.starts_with("META-INF/proguard/")),
+        rules => Ok(rules),
+    }
+}
+
+fn read(root: &Path, is_wanted: impl Fn(&str) -> bool) -> Result<Vec<String>> {
+    let found = jar::read_matching(root, is_wanted)?;
+    Ok(found.values().map(|rules| files::decode(rules)).collect())
 }
 
 /// Splits a library's rules into those that R8 may have, and the lines that name files: a library
@@ -148,6 +181,32 @@ mod tests {
         }
         let (kept, _) = confine("-adaptresourcefilenames 'a#b' -printseeds out.txt");
         assert!(!kept.contains("-print"));
+    }
+
+    #[test]
+    fn a_folder_of_rules_includes_its_first_version_and_not_its_last() {
+        let folders = [
+            "r8",
+            "r8-from-8.10.0",
+            "r8-upto-8.10.0",
+            "r8-from-1.6.0-upto-9.0",
+            "proguard",
+            "r8x",
+        ];
+        for (version, suited) in [
+            ("8.9.35", "TFTTFF"),
+            ("8.10.0-dev", "TTFTFF"),
+            ("main", "TTFFFF"),
+        ] {
+            let marks = folders.map(|it| {
+                if Version::parse(version).suits(it) {
+                    'T'
+                } else {
+                    'F'
+                }
+            });
+            assert_eq!(String::from_iter(marks), suited, "{version}");
+        }
     }
 
     #[test]

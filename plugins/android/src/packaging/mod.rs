@@ -4,3 +4,4 @@
 pub mod aar;
 pub mod archive;
 pub mod content;
+mod zip;

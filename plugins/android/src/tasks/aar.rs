@@ -10,6 +10,7 @@ use crate::files::{self, existing};
 use crate::manifest::Facts;
 use crate::packaging::aar;
 use crate::packaging::content::{self, below};
+use crate::platform::Platform;
 use crate::resources::folder::ResourceFolder;
 use crate::resources::overlay;
 use crate::resources::symbols::{Symbols, Table};
@@ -20,15 +21,20 @@ pub struct UnpackAars {
     #[sources]
     #[relocatable]
     pub aars: InputFiles,
-    pub compile_sdk: Property<u32>,
+    pub compile_sdk: Property<Platform>,
+    pub desugars_core_library: Property<bool>,
     pub output: OutputDir,
 }
 
 impl Action for UnpackAars {
     fn run(&self, task: &TaskContext) -> Result<()> {
         let located = aar::locate(&self.aars.get()?.roots(), &self.output.get()?);
+        let offer = aar::Offer {
+            platform: self.compile_sdk.get()?,
+            desugars_core_library: self.desugars_core_library.get()?,
+        };
         task.parallel(&located, |(file, folder)| {
-            if let Some(warning) = aar::unpack(file, folder, self.compile_sdk.get()?)? {
+            if let Some(warning) = aar::unpack(file, folder, offer)? {
                 task.warn(warning);
             }
             write_table(folder).with_context(|| format!("cannot use {}", file.display()))
@@ -65,6 +71,9 @@ pub struct PackageAar {
     /// A zip of the native libraries below `lib/`.
     pub native: InputFile,
     pub consumer_rules: InputFiles,
+    /// At most one jar.
+    pub lint_checks: InputFiles,
+    pub desugars_core_library: Property<bool>,
     /// Messages name files relative to this folder.
     #[internal]
     pub root: Property<PathBuf>,
@@ -99,6 +108,10 @@ impl Action for PackageAar {
             }
         }
 
+        for checks in self.lint_checks.get()?.roots() {
+            entries.insert(aar::LINT_CHECKS.into(), files::read(&checks)?);
+        }
+
         let public: String = folders
             .iter()
             .flat_map(|it| &it.public)
@@ -118,7 +131,10 @@ impl Action for PackageAar {
                 aar::SYMBOLS.into(),
                 Table::read(&self.table.get()?)?.symbols.render().into(),
             ),
-            (aar::METADATA.into(), aar::PLAIN_METADATA.into()),
+            (
+                aar::METADATA.into(),
+                aar::metadata(self.desugars_core_library.get()?).into(),
+            ),
         ]);
         Ok(jar::write(&self.aar.get()?, &entries)?)
     }

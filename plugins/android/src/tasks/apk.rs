@@ -1,4 +1,6 @@
-//! Packages, aligns and signs an APK, and describes it in `output-metadata.json`.
+//! Packages and signs an APK, and describes it in `output-metadata.json`.
+
+use std::collections::BTreeMap;
 
 use tenon_plugin_api::BuiltArtifacts;
 use tenon_plugin_api::prelude::*;
@@ -7,12 +9,9 @@ use super::payload::Payload;
 use super::signing::Signer;
 use crate::manifest::Facts;
 use crate::packaging::archive;
-use crate::sdk;
 
 /// Ends the name of an APK that no key has signed.
 pub const UNSIGNED: &str = "-unsigned.apk";
-/// The first build tools whose zipalign knows pages of 16 KiB.
-const ALIGNS_TO_LARGE_PAGES: u32 = 35;
 
 /// Writes an APK.
 #[derive(Task)]
@@ -22,8 +21,11 @@ pub struct PackageApk {
     pub payload: Payload,
     /// The file's name without its extension.
     pub base_name: Property<String>,
+    /// A name with `{placeholders}` to use instead.
+    pub name_pattern: Property<String>,
+    /// The values of those that the manifest does not give.
+    pub name_values: Property<BTreeMap<String, String>>,
     pub variant: Property<String>,
-    pub zipalign: InputFile,
     #[flatten]
     pub signer: Signer,
     pub output: OutputDir,
@@ -31,36 +33,71 @@ pub struct PackageApk {
 
 impl Action for PackageApk {
     fn run(&self, task: &TaskContext) -> Result<()> {
-        let (scratch, output) = (task.scratch_dir()?, self.output.get()?);
-        let facts = Facts::read(&self.manifest.get()?)?;
-        let mut stored = archive::stored_endings(&self.payload.no_compress.get()?);
-        stored.extend(facts.stores_native_libraries.then(|| ".so".into()));
-        let packed = scratch.join("packed.zip");
-        archive::write_apk(&packed, self.payload.read()?, &stored)?;
+        let (output, facts) = (self.output.get()?, Facts::read(&self.manifest.get()?)?);
+        let mut endings = archive::stored_endings(&self.payload.no_compress.get()?);
+        endings.extend(facts.stores_native_libraries.then(|| ".so".into()));
+        let is_stored = |name: &str| {
+            let lower_case = name.to_lowercase();
+            facts.stores_dex && archive::is_dex(name)
+                || endings.iter().any(|it| lower_case.ends_with(it))
+        };
 
         let has_key = self.signer.has_key()?;
-        let name = self.base_name.get()? + if has_key { ".apk" } else { UNSIGNED };
-        let aligned = if has_key { &scratch } else { &output }.join(&name);
-        let zipalign = self.zipalign.get()?;
-        let has_large_pages = zipalign
-            .parent()
-            .is_some_and(|tools| sdk::major_version(tools) >= ALIGNS_TO_LARGE_PAGES);
-        let pages: &[&str] = if has_large_pages {
-            &["-P", "16"]
+        let name = self.stem(&facts)? + if has_key { ".apk" } else { UNSIGNED };
+        let unsigned = if has_key {
+            task.scratch_dir()?
         } else {
-            &["-p"]
-        };
-        task.run(
-            &Command::new(zipalign)
-                .args(pages)
-                .arg("4")
-                .args([&packed, &aligned]),
-        )?;
-        if has_key {
-            self.signer.sign_apk(task, &aligned, &output.join(&name))?;
+            output.clone()
+        }
+        .join(&name);
+        archive::write_apk(task, &unsigned, self.payload.read()?, is_stored)?;
+        match has_key {
+            true => self.signer.sign_apk(task, &unsigned, &output.join(&name))?,
+            false => self.signer.mention_unsigned(task, &unsigned)?,
         }
         BuiltArtifacts::new(facts.package, self.variant.get()?)
             .with(name, facts.version_name, facts.version_code)
             .save(&output)
+    }
+}
+
+impl PackageApk {
+    fn stem(&self, facts: &Facts) -> Result<String> {
+        let Some(pattern) = self.name_pattern.get_optional()? else {
+            return self.base_name.get();
+        };
+        let given = self.name_values.get()?;
+        let mut values = BTreeMap::from_iter(
+            given
+                .iter()
+                .map(|(key, it)| (key.as_str(), Some(it.clone()))),
+        );
+        values.extend([
+            ("application-id", Some(facts.package.clone())),
+            ("version-name", facts.version_name.clone()),
+            ("version-code", facts.version_code.map(|it| it.to_string())),
+        ]);
+        let (mut stem, mut rest) = (
+            String::new(),
+            pattern.strip_suffix(".apk").unwrap_or(&pattern),
+        );
+        while let Some((before, after)) = rest.split_once('{') {
+            let (key, after) = after.split_once('}').unwrap_or(("", after));
+            let Some(value) = values.get(key) else {
+                let known = Vec::from_iter(values.keys().copied()).join("}`, `{");
+                bail!("`apk-name` has an unknown placeholder in `{pattern}`; use `{{{known}}}`");
+            };
+            let value = value.as_ref().with_context(|| {
+                format!("`apk-name` uses `{{{key}}}`, and the variant has none")
+            })?;
+            stem.extend([before, value]);
+            rest = after;
+        }
+        stem.push_str(rest);
+        ensure!(
+            !stem.is_empty() && !stem.contains(|c: char| c == '/' || c == '\\' || c.is_control()),
+            "`apk-name` gives {stem:?}, which cannot be the name of a file"
+        );
+        Ok(stem)
     }
 }

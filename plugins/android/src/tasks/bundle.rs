@@ -5,6 +5,7 @@ use std::fs;
 use std::path::PathBuf;
 
 use serde_json::json;
+use tenon_jvm::jar;
 use tenon_plugin_api::prelude::*;
 use tenon_plugin_jvm::JavaCall;
 
@@ -12,16 +13,21 @@ use super::jvm::report;
 use super::payload::Payload;
 use super::signing::Signer;
 use crate::files;
+use crate::manifest::Facts;
 use crate::packaging::archive;
 
 /// Where Google Play looks for the mapping that makes crash reports readable.
 const MAPPING_ENTRY: &str = "com.android.tools.build.obfuscation/proguard.map";
 /// Where it looks for the symbols of native libraries.
 const SYMBOLS_FOLDER: &str = "com.android.tools.build.debugsymbols";
+/// A class of bundletool 1.17 and later. An older one would refuse the setting.
+const KNOWS_LARGE_PAGES: &str =
+    "com/android/bundle/Config$UncompressNativeLibraries$PageAlignment.class";
 
 /// Writes an app bundle with bundletool.
 #[derive(Task)]
 pub struct PackageBundle {
+    pub manifest: InputFile,
     #[flatten]
     pub payload: Payload,
     pub mapping: InputFile,
@@ -39,14 +45,7 @@ impl Action for PackageBundle {
         let plain = tempfile::tempdir().context("cannot make a temporary folder")?;
         let (module, config) = (plain.path().join("base.zip"), scratch.join("config.json"));
         archive::write_bundle_module(&module, self.payload.read()?)?;
-        let globs: Vec<_> = archive::stored_endings(&self.payload.no_compress.get()?)
-            .iter()
-            .map(|it| glob_for(it))
-            .collect();
-        files::write(
-            &config,
-            json!({ "compression": { "uncompressedGlob": globs } }).to_string(),
-        )?;
+        files::write(&config, self.config()?.to_string())?;
 
         let unsigned = scratch.join("unsigned.aab");
         let mut args = vec!["build-bundle".to_owned()];
@@ -68,12 +67,31 @@ impl Action for PackageBundle {
         report(task, "bundletool", self.signer.jvm.output(task, &call)?)?;
         match self.signer.has_key()? {
             true => self.signer.sign_bundle(task, &unsigned, &bundle),
-            false => files::write(&bundle, files::read(&unsigned)?),
+            false => {
+                self.signer.mention_unsigned(task, &bundle)?;
+                files::write(&bundle, files::read(&unsigned)?)
+            }
         }
     }
 }
 
 impl PackageBundle {
+    /// How bundletool is to pack the APKs that it makes of the bundle.
+    fn config(&self) -> Result<serde_json::Value> {
+        let facts = Facts::read(&self.manifest.get()?)?;
+        let endings = archive::stored_endings(&self.payload.no_compress.get()?);
+        let mut globs = Vec::from_iter(endings.iter().map(|it| glob_for(it)));
+        globs.extend(facts.stores_dex.then(|| "classes*.dex".into()));
+        let mut config = json!({ "compression": { "uncompressedGlob": globs } });
+        if facts.stores_native_libraries
+            && jar::names(&self.bundletool.get()?)?.contains(KNOWS_LARGE_PAGES)
+        {
+            let native = json!({ "enabled": true, "alignment": "PAGE_ALIGNMENT_16K" });
+            config["optimizations"] = json!({ "uncompressNativeLibraries": native });
+        }
+        Ok(config)
+    }
+
     /// The files for Google Play that no device gets, by their names below `BUNDLE-METADATA`.
     fn metadata(&self, task: &TaskContext) -> Result<BTreeMap<String, PathBuf>> {
         let mapping = self.mapping.get_optional()?;

@@ -4,22 +4,20 @@
 //! dexes one unit again, and the result equals that of a clean build.
 
 use std::collections::BTreeSet;
-use std::path::Path;
+use std::path::PathBuf;
 
 use tenon_jvm::jar::{self, Entries};
 use tenon_plugin_api::prelude::*;
 use tenon_plugin_api::{Key, tracing};
 
-use super::dexer::Dexer;
-use super::jvm::report;
+use super::dexer::{Dexer, Tools, in_order, option, write_dex_files};
 use crate::code::unit::{self, Unit};
-use crate::files::{self, existing};
+use crate::files;
+use crate::manifest::HAS_MULTIDEX;
 use crate::parts::cached;
 
 /// From this API level, D8 leaves default methods alone and needs no class path.
 const HAS_DEFAULT_METHODS: u32 = 24;
-/// From this API level, Android loads any number of dex files by itself.
-const HAS_MULTIDEX: u32 = 21;
 const DEX: &str = "dex.zip";
 /// The classes that D8 generates once for a whole application, such as the base class of records.
 const GLOBALS: &str = "globals.zip";
@@ -43,25 +41,12 @@ struct Dexed {
     archives: Entries,
 }
 
-struct D8<'a> {
-    task: &'a TaskContext,
-    dexer: &'a Dexer,
-}
-
 impl Action for Dex {
     fn run(&self, task: &TaskContext) -> Result<()> {
-        let dexer = &self.dexer;
-        let (min_sdk, debuggable) = (dexer.min_sdk.get()?, dexer.debuggable.get()?);
-        let setup = Key::new("dex").files([dexer.d8.get()?, dexer.platform.get()?]);
-        let setup = setup.with(format!("{min_sdk} {debuggable}"));
-        let d8 = D8 { task, dexer };
-        let units = Unit::read_all(
-            task,
-            &existing(&dexer.classes)?,
-            &self.external.get()?.roots(),
-        )?;
+        let tools = self.dexer.tools(task)?;
+        let units = Unit::read_all(task, &tools.class_roots()?, &self.external.get()?.roots())?;
         let homes = unit::homes(&units)?;
-        let reached = if min_sdk < HAS_DEFAULT_METHODS {
+        let reached = if tools.min_sdk < HAS_DEFAULT_METHODS {
             unit::reachable(&units, &homes)
         } else {
             vec![Default::default(); units.len()]
@@ -69,87 +54,73 @@ impl Action for Dex {
         let work: Vec<_> = units.iter().zip(reached).collect();
         let dexed = task.parallel(&work, |(unit, reached)| {
             let seen: Vec<_> = reached.iter().map(|&it| &units[it]).collect();
-            let key = setup.clone().with(&unit.content);
+            let key = tools.key.clone().with(&unit.content);
             let key = seen.iter().fold(key, |key, it| key.with(&it.signatures));
             Ok(Dexed {
                 digest: task.digest(&key)?,
                 is_external: unit.is_external(),
-                archives: cached(task, &key, || d8.dex(unit, &seen))?,
+                archives: cached(task, &key, || dex(&tools, unit, &seen))?,
             })
         })?;
 
         // While developing, external libraries get dex files of their own, which an edit leaves alone.
-        let apart = debuggable && min_sdk >= HAS_MULTIDEX;
+        let apart = self.dexer.debuggable.get()? && tools.min_sdk >= HAS_MULTIDEX;
         let (external, rest): (Vec<_>, Vec<_>) =
             dexed.iter().partition(|it| apart && it.is_external);
         let groups: Vec<_> = [rest, external]
             .into_iter()
             .filter(|group| !group.is_empty())
             .collect();
+        let rules = tools.main_dex_rules()?;
         let merged = task.parallel(&groups, |group| {
-            let key = (group.iter()).fold(Key::new("merged"), |key, it| key.with(&it.digest));
-            cached(task, &key, || d8.merge(group))
+            let key = Key::new("merged").files(&rules);
+            let key = group.iter().fold(key, |key, it| key.with(&it.digest));
+            cached(task, &key, || merge(&tools, group, &rules))
         })?;
-        let output = self.output.get()?;
-        for (number, dex) in (1..).zip(merged.iter().flat_map(Entries::values)) {
-            let name = if number == 1 {
-                "classes.dex".into()
-            } else {
-                format!("classes{number}.dex")
-            };
-            files::write(&output.join(name), dex)?;
-        }
-        Ok(())
+        let core_library = tools.core_library.as_ref().map(|it| it.whole(&tools));
+        let all = merged.into_iter().flat_map(in_order);
+        write_dex_files(
+            &self.output.get()?,
+            all.chain(core_library.transpose()?.unwrap_or_default()),
+        )
     }
 }
 
-impl D8<'_> {
-    fn dex(&self, unit: &Unit, class_path: &[&Unit]) -> Result<Entries> {
-        tracing::info!("dexing {}", unit.root.display());
-        let scratch = tempfile::tempdir_in(self.task.scratch_dir()?)?;
-        // D8 names this file in its messages.
-        let input = scratch
-            .path()
-            .join(files::name(&unit.root))
-            .with_added_extension("jar");
-        let output = scratch.path().join("output");
-        unit.write_jar(&input)?;
-        files::create_dir(&output)?;
-        let mut args = vec!["--intermediate".to_owned(), files::text(&input)?];
-        args.extend(["--output".into(), files::text(&output.join(DEX))?]);
-        args.extend([
-            "--globals-output".into(),
-            files::text(&output.join(GLOBALS))?,
-        ]);
-        for root in class_path
-            .iter()
-            .map(|it| &it.root)
-            .collect::<BTreeSet<_>>()
-        {
-            args.extend(["--classpath".into(), files::text(root)?]);
-        }
-        self.call(args, &output)
-            .with_context(|| format!("cannot dex {}", unit.root.display()))
-    }
+fn dex(tools: &Tools<'_>, unit: &Unit, class_path: &[&Unit]) -> Result<Entries> {
+    tracing::info!("dexing {}", unit.root.display());
+    let scratch = tempfile::tempdir_in(tools.task.scratch_dir()?)?;
+    // D8 names this file in its messages.
+    let input = scratch
+        .path()
+        .join(files::name(&unit.root))
+        .with_added_extension("jar");
+    let output = scratch.path().join("output");
+    unit.write_jar(&input)?;
+    files::create_dir(&output)?;
+    let class_path = BTreeSet::from_iter(class_path.iter().map(|it| &it.root));
+    let call = (tools.compiler("D8")?.arg("--intermediate").arg(input))
+        .args(option("--output", [output.join(DEX)]))
+        .args(option("--globals-output", [output.join(GLOBALS)]))
+        .args(option("--classpath", class_path));
+    (tools.run("D8", &call)).with_context(|| format!("cannot dex {}", unit.root.display()))?;
+    Ok(jar::read(&output)?)
+}
 
-    fn merge(&self, group: &[&Dexed]) -> Result<Entries> {
-        let scratch = tempfile::tempdir_in(self.task.scratch_dir()?)?;
-        let output = scratch.path().join("output");
-        files::create_dir(&output)?;
-        let mut args = vec!["--output".to_owned(), files::text(&output)?];
-        for (index, dexed) in group.iter().enumerate() {
-            for (name, content) in &dexed.archives {
-                let path = scratch.path().join(format!("{index}-{name}"));
-                files::write(&path, content)?;
-                args.extend((name == GLOBALS).then(|| "--globals".into()));
-                args.push(files::text(&path)?);
-            }
+fn merge(tools: &Tools<'_>, group: &[&Dexed], main_dex_rules: &[PathBuf]) -> Result<Entries> {
+    let scratch = tempfile::tempdir_in(tools.task.scratch_dir()?)?;
+    let output = scratch.path().join("output");
+    files::create_dir(&output)?;
+    let mut call = (tools.compiler("D8")?.args(option("--output", [&output])))
+        .args(option("--main-dex-rules", main_dex_rules));
+    for (index, dexed) in group.iter().enumerate() {
+        for (name, content) in &dexed.archives {
+            let path = scratch.path().join(format!("{index}-{name}"));
+            files::write(&path, content)?;
+            call = call
+                .args((name == GLOBALS).then_some("--globals"))
+                .arg(path);
         }
-        self.call(args, &output)
     }
-
-    fn call(&self, args: Vec<String>, output: &Path) -> Result<Entries> {
-        report(self.task, "D8", self.dexer.output(self.task, "D8", args)?)?;
-        Ok(jar::read(output)?)
-    }
+    tools.run("D8", &call)?;
+    Ok(jar::read(&output)?)
 }

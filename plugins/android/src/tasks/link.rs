@@ -1,12 +1,13 @@
 //! Links an application's compiled resources and manifest, which gives each resource its ID.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use tenon_jvm::jar::{self, Entries};
 use tenon_plugin_api::prelude::*;
 
 use super::resources::layers;
 use crate::files::{self, existing};
+use crate::origins::Origins;
 use crate::resources::r_class::{self, Values};
 use crate::resources::symbols::{Symbols, Table};
 
@@ -15,6 +16,10 @@ use crate::resources::symbols::{Symbols, Table};
 #[task(cacheable)]
 pub struct LinkResources {
     pub manifest: InputFile,
+    /// The file that says where the manifest's attributes were written. It serves only messages, and
+    /// is absent if a plugin makes the manifest.
+    #[internal]
+    pub manifest_origins: Property<PathBuf>,
     /// Folders of compiled resources, from the highest priority to the lowest.
     pub compiled: InputFiles,
     /// The libraries' symbols.
@@ -34,6 +39,8 @@ pub struct LinkResources {
     pub r_jar: OutputFile,
     /// Rules that keep the classes which the manifest and the layouts name.
     pub keep_rules: OutputFile,
+    /// Rules for the classes that the application starts with.
+    pub main_dex_rules: OutputFile,
 }
 
 impl Action for LinkResources {
@@ -69,6 +76,9 @@ impl Action for LinkResources {
                 ])
                 .arg(rules);
         }
+        if let Some(rules) = self.main_dex_rules.get_optional()? {
+            link = link.arg("--proguard-main-dex").arg(rules);
+        }
         for ending in self.no_compress.get()? {
             link = link.arg("-0").arg(ending);
         }
@@ -88,7 +98,17 @@ impl Action for LinkResources {
             }
             link = link.arg("-R").arg(layer);
         }
-        task.run(&link)?;
+        let exit = task.output(&link)?;
+        let messages =
+            String::from_utf8_lossy(&[exit.stdout(), exit.stderr()].concat()).into_owned();
+        let origins = Origins::read(
+            self.manifest_origins
+                .get_optional()?
+                .filter(|it| it.is_file())
+                .as_slice(),
+        )?;
+        task.print(origins.translate(&self.manifest.get()?, &messages)?);
+        ensure!(exit.success(), "aapt2 {exit}; its messages are above");
         match self.r_jar.get_optional()? {
             Some(jar) => files::write_stored(&jar, &self.r_classes(&symbols)?),
             None => Ok(()),
@@ -113,5 +133,23 @@ impl LinkResources {
             Values::Final,
         )?);
         Ok(classes)
+    }
+}
+
+/// Turns resources from the format of app bundles, which R8 shrinks, into that of APKs.
+#[derive(Task)]
+#[task(cacheable)]
+pub struct ConvertResources {
+    pub proto: InputFile,
+    #[relocatable]
+    pub aapt2: InputFile,
+    pub archive: OutputFile,
+}
+
+impl Action for ConvertResources {
+    fn run(&self, task: &TaskContext) -> Result<()> {
+        let convert =
+            Command::new(self.aapt2.get()?).args(["convert", "--output-format", "binary", "-o"]);
+        task.run(&convert.args([self.archive.get()?, self.proto.get()?]))
     }
 }

@@ -1,13 +1,14 @@
 //! Merges a variant's manifests with its settings.
 
 use std::collections::BTreeMap;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use tenon_android_manifest::{Application, Settings, Target, merge};
+use tenon_android_manifest::xml::{Attribute, Element, Name, Position};
+use tenon_android_manifest::{Application, Settings, Target, expand_navigation, merge};
 use tenon_plugin_api::prelude::*;
 
 use crate::files::{self, existing};
-use crate::manifest::LOADS_LIBRARIES_IN_PLACE;
+use crate::manifest::{HAS_MULTIDEX, LOADS_LIBRARIES_IN_PLACE};
 use crate::origins::Origins;
 
 /// Merges the manifests of the source sets and of the libraries.
@@ -19,6 +20,10 @@ pub struct MergeManifest {
     pub libraries: InputFiles,
     /// What the library projects wrote as `origins`.
     pub library_origins: InputFiles,
+    /// The files that `<nav-graph>` may name, from the highest priority to the lowest.
+    pub navigation: InputFiles,
+    /// The paths of the applications that this one depends on.
+    pub other_applications: Property<Vec<String>>,
     pub namespace: Property<String>,
     /// Unset for a library.
     pub application_id: Property<String>,
@@ -29,12 +34,14 @@ pub struct MergeManifest {
     pub target_sdk: Property<u32>,
     #[default(false)]
     pub debuggable: Property<bool>,
+    #[default(false)]
+    pub multidex: Property<bool>,
     pub placeholders: Property<BTreeMap<String, String>>,
     /// Messages name files relative to this folder.
     #[internal]
     pub root: Property<PathBuf>,
     pub merged: OutputFile,
-    /// For a library: where each attribute was written.
+    /// Where each attribute was written.
     pub origins: OutputFile,
 }
 
@@ -47,7 +54,7 @@ impl Action for MergeManifest {
                 .map(|path| files::read_xml(path, &root))
                 .collect::<Result<Vec<_>>>()
         };
-        let (own, min_sdk) = (read(&self.own)?, self.min_sdk.get_optional()?);
+        let (mut own, min_sdk) = (read(&self.own)?, self.min_sdk.get_optional()?);
         let target = match self.application_id.get_optional()? {
             None => Target::Library,
             Some(_) if own.is_empty() => {
@@ -81,10 +88,61 @@ impl Action for MergeManifest {
         for library in &mut libraries {
             origins.restore(&mut library.root);
         }
+        if let Target::Application(_) = settings.target {
+            let graphs = self.navigation_graphs(task, &root)?;
+            for manifest in own.iter_mut().chain(&mut libraries) {
+                expand_navigation(&mut manifest.root, &graphs)?;
+            }
+        }
+        for project in self.other_applications.get()? {
+            task.warn(format!(
+                "{project} is an application, so only its classes are packaged, without its manifest and \
+                 resources; move what the two share into an `android.library`"
+            ));
+        }
         let mut merged = merge(&settings, &own, &libraries)?;
+        if self.multidex.get()? {
+            install_multidex(&mut merged);
+        }
         if let Some(path) = self.origins.get_optional()? {
             Origins::of(&mut merged).write(&path)?;
         }
         files::write(&self.merged.get()?, merged.to_xml())
+    }
+}
+
+impl MergeManifest {
+    fn navigation_graphs(
+        &self,
+        task: &TaskContext,
+        root: &Path,
+    ) -> Result<BTreeMap<String, Element>> {
+        let mut graphs = BTreeMap::new();
+        for file in task.files(&self.navigation)?.iter().filter(|it| !it.is_dir) {
+            let name = files::name(&file.path.with_extension(""));
+            if !files::is_litter(&name) && !graphs.contains_key(&name) {
+                graphs.insert(name, files::read_xml(&file.path, root)?.root);
+            }
+        }
+        Ok(graphs)
+    }
+}
+
+/// On an old device, the `Application` must load the further dex files. This names one that does,
+/// unless the manifest names its own.
+fn install_multidex(manifest: &mut Element) {
+    let levels = manifest.child("uses-sdk");
+    let min_sdk = levels.and_then(|it| it.value(&Name::android("minSdkVersion"))?.parse().ok());
+    let name = Name::android("name");
+    let mut children = manifest.children.iter_mut();
+    if let Some(application) = children.find(|it| it.name.is("application"))
+        && min_sdk < Some(HAS_MULTIDEX)
+        && application.value(&name).is_none()
+    {
+        let (value, at) = (
+            "androidx.multidex.MultiDexApplication".into(),
+            Position::generated(),
+        );
+        application.attributes.push(Attribute { name, value, at });
     }
 }

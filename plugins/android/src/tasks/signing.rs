@@ -25,6 +25,8 @@ pub struct Signer {
     pub key_alias: Property<String>,
     #[internal]
     pub passwords: Property<Passwords>,
+    /// For an archive that stays unsigned: what suggests that this is a mistake.
+    pub slip: Property<String>,
     pub apksigner: InputFile,
     #[flatten]
     pub jvm: Jvm,
@@ -33,6 +35,18 @@ pub struct Signer {
 impl Signer {
     pub fn has_key(&self) -> Result<bool> {
         Ok(self.key_store.get_optional()?.is_some())
+    }
+
+    /// Tells the user that `archive` has no signature.
+    pub fn mention_unsigned(&self, task: &TaskContext, archive: &Path) -> Result<()> {
+        let name = files::name(archive);
+        match self.slip.get_optional()? {
+            Some(slip) => task.warn(format!("{name} is not signed: {slip}")),
+            None => task.println(format!(
+                "{name} is not signed, because the variant has no `signing.store-file`"
+            )),
+        }
+        Ok(())
     }
 
     /// Signs with every scheme that the APK's minimum API level calls for.

@@ -5,6 +5,8 @@ use std::path::{Path, PathBuf};
 use tenon_plugin_api::prelude::*;
 use tenon_plugin_jvm::{CompilationName, Purpose, Usage};
 
+use super::sdk_tools::SdkTools;
+use super::tools;
 use crate::packaging::aar;
 use crate::tasks::aar::UnpackAars;
 
@@ -23,7 +25,7 @@ impl Aars {
         variant: &Variant,
         template: &str,
         compilation: &CompilationName,
-        compile_sdk: &Provider<u32>,
+        sdk: &SdkTools,
         folder: PathBuf,
     ) -> Result<Self> {
         let [first, second] = [Purpose::Runtime, Purpose::Compile].map(|purpose| {
@@ -40,7 +42,8 @@ impl Aars {
         });
         let task = UnpackAars {
             aars: (&aars).into(),
-            compile_sdk: compile_sdk.into(),
+            compile_sdk: (&sdk.version).into(),
+            desugars_core_library: tools::desugars_core_library(variant).into(),
             output: folder.into(),
         };
         let unpacked = aars.and(&variant.register(template, task)?.output);

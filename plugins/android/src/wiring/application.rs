@@ -1,46 +1,62 @@
 //! The plugin `android.application`: merges a project with its libraries into an APK and a bundle.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use tenon_jvm::module::flavor_combination;
+use tenon_jvm::tasks::PackFiles;
 use tenon_plugin_api::prelude::*;
-use tenon_plugin_jvm::{ALL_CLASSES, MANIFEST, OUTPUTS, RESOURCES, RUNTIME_CLASSPATH, Usage};
+use tenon_plugin_jvm::{API_JAR, MANIFEST, OUTPUTS, RESOURCES, RUNTIME_CLASSPATH, Usage};
 
 use super::declare::declare;
 use super::target::Target;
-use super::{groups, java, key, merge};
+use super::{code, device, groups, java, key, merge, tools};
+use crate::init::{self, Kind};
 use crate::keys::{
-    ASSETS, BUNDLE, CONSUMER_RULES, LIBRARY_ASSETS, LIBRARY_MANIFEST, LIBRARY_NATIVE,
-    LIBRARY_RESOURCES, LIBRARY_SYMBOLS, MANIFEST_ORIGINS, MAPPING, NATIVE_DEBUG_METADATA,
+    ASSETS, BUNDLE, LIBRARY_ASSETS, LIBRARY_MANIFEST, LIBRARY_NATIVE, LIBRARY_RES_SOURCES,
+    LIBRARY_RESOURCES, LIBRARY_SYMBOLS, MANIFEST_ORIGINS, MAPPING, MULTIDEX_KEEP_RULES,
+    NATIVE_DEBUG_METADATA,
 };
-use crate::manifest::Facts;
 use crate::packaging::aar;
 use crate::tasks::apk::PackageApk;
 use crate::tasks::bundle::PackageBundle;
 use crate::tasks::content::MergeContent;
-use crate::tasks::device::{Install, Uninstall};
-use crate::tasks::dex::Dex;
-use crate::tasks::dexer::Dexer;
 use crate::tasks::link::LinkResources;
 use crate::tasks::manifest::MergeManifest;
 use crate::tasks::payload::Payload;
 use crate::tasks::resources::CompileAarResources;
-use crate::tasks::shrink::Shrink;
 use crate::tasks::signing::Signer;
+
+/// What other projects know as `jar`.
+const JAR: Artifact<RegularFile> = Artifact::new("android/jar");
+/// The folder of an application, by which another one notices that it depends on it.
+const APPLICATION_DIR: Artifact<Dir, Multiple> = Artifact::new("android/application-dir");
 
 /// Builds an Android application: an APK and an app bundle for each variant.
 #[plugin(id = "android.application", pure)]
 pub fn apply(project: &Project) -> Result<()> {
+    if init::register(project, Kind::Application)? {
+        return Ok(());
+    }
     declare(project, ["java", "android.library"], wire)?;
-    project.add_artifact(BUNDLE.define("The app bundle."))?;
-    project.add_artifact(NATIVE_DEBUG_METADATA.define(
-"Folders of native debug symbols for the app bundle. A later folder overrides an earlier one.",
-))?;
-    project.add_artifact(
-        MAPPING
-            .define("R8's map of names. Only a minified variant has one.")
-            .allow_only([]),
-    )
+    for definition in [
+        BUNDLE.define("The app bundle."),
+        NATIVE_DEBUG_METADATA.define("Folders of native debug symbols for the app bundle. A later folder overrides an earlier one."),
+        MULTIDEX_KEEP_RULES.define("Rule files for the classes that must be in the first dex file."),
+        MAPPING.define("R8's map of names. Only a minified variant has one.").allow_only([]),
+        JAR.define("The classes and Java resources, for projects that help to test the application."),
+        APPLICATION_DIR.define("The project's folder.").allow_only([]),
+    ] {
+        project.add_artifact(definition)?;
+    }
+    let own = project.clone();
+    project.finalize_dsl(move |_| tools::add_multidex_library(&own))
+}
+
+/// The tasks that link an application's resources.
+pub struct Linked {
+    pub for_apk: TaskHandle<LinkResources>,
+    pub for_bundle: TaskHandle<LinkResources>,
 }
 
 fn wire(target: &Target) -> Result<()> {
@@ -49,73 +65,94 @@ fn wire(target: &Target) -> Result<()> {
         artifacts,
         ..
     } = target;
-    settings
-        .common
-        .application_id
-        .convention(&target.android.namespace)?;
-    merge::manifest(
-        target,
-        MergeManifest {
-            libraries: target
-                .of_libraries(Usage::Runtime, LIBRARY_MANIFEST, aar::MANIFEST)
-                .into(),
-            library_origins: artifacts
-                .collect(MANIFEST_ORIGINS, Usage::Runtime.scope())
-                .allow_absent()
-                .into(),
-            application_id: settings.checked_application_id().into(),
-            version_code: settings.checked_version_code().into(),
-            version_name: settings.common.full_version_name().into(),
-            compile_sdk: (&target.android.compile_sdk).into(),
-            target_sdk: (&settings.target_sdk).into(),
-            debuggable: target.debuggable.into(),
-            ..MergeManifest::default()
-        },
-    )?;
+    (settings.common.application_id).convention(&target.android.namespace)?;
+    manifest(target)?;
     merge::assets(
         target,
         target.of_libraries(Usage::Runtime, LIBRARY_ASSETS, aar::ASSETS),
     )?;
+    let linked = link(target)?;
+    let r_jar = &linked.for_apk.r_jar;
+    java::compile(target, r_jar, r_jar.to_list())?;
+    offer_classes(target)?;
 
-    let (linked, linked_for_bundle) = link(target)?;
-    java::compile(target, &linked.r_jar, linked.r_jar.to_list())?;
-    let (payload, mapping) = payload(target, &linked)?;
-    let signer = key::signer(target)?;
-    let note = if signer.is_some() { "" } else { "-unsigned" };
-    let signer = signer.unwrap_or_else(|| Signer {
-        jvm: target.jvm(),
-        ..Signer::default()
-    });
-    apk(target, payload.clone(), signer.clone())?;
-
-    let bundle = PackageBundle {
-        payload: Payload {
-            resources: (&linked_for_bundle.archive).into(),
-            ..payload
-        },
-        mapping: mapping.into(),
-        debug_symbols: artifacts.get_all(NATIVE_DEBUG_METADATA).into(),
-        bundletool: (&target.sdk.bundletool).into(),
-        signer,
-        ..PackageBundle::default()
+    let content = MergeContent {
+        own_resources: artifacts.get_all(RESOURCES).into(),
+        library_resources: artifacts.get_all(RUNTIME_CLASSPATH).into(),
+        library_native: target
+            .of_libraries(Usage::Runtime, LIBRARY_NATIVE, aar::JNI)
+            .into(),
+        ..MergeContent::default()
     };
-    let bundle = target.variant.register("package{Variant}Bundle", bundle)?;
-    artifacts.provide_from(BUNDLE, &bundle.bundle)?;
-    let (variant, name) = (target.variant.name(), target.base_name());
-    let place = format!("outputs/bundle/{variant}/{name}{note}.aab");
-    artifacts.locate(BUNDLE, target.module.build_path(place))?;
-
-    groups::lifecycle(target, "assemble", "Builds the APK", artifacts.get(OUTPUTS))?;
-    groups::lifecycle(
+    let content = merge::content(target, content)?;
+    let code = code::register(target, &linked, content.resources.provider())?;
+    let payload = |resources: &Provider<PathBuf>| Payload {
+        resources: resources.into(),
+        dex: (&code.dex).into(),
+        assets: artifacts.get_all(ASSETS).into(),
+        java_resources: (&code.java_resources).into(),
+        native: (&content.native).into(),
+        no_compress: (&settings.packaging.no_compress).into(),
+    };
+    let signer = key::signer(target)?;
+    apk(target, payload(&code.apk_resources), signer.fields.clone())?;
+    bundle(
         target,
-        "bundle",
-        "Builds the app bundle",
-        artifacts.get(BUNDLE),
+        payload(&code.bundle_resources),
+        &code.mapping,
+        signer,
     )?;
-    device(target)
+    device::register(target)
 }
 
-fn link(target: &Target) -> Result<(TaskHandle<LinkResources>, TaskHandle<LinkResources>)> {
+fn manifest(target: &Target) -> Result<()> {
+    let Target {
+        variant,
+        settings,
+        artifacts,
+        ..
+    } = target;
+    let scope = || Usage::Runtime.scope();
+    artifacts.provide(APPLICATION_DIR, vec![variant.project().dir().to_owned()])?;
+    let others = artifacts.collect(APPLICATION_DIR, scope()).allow_absent();
+    let others = others.map(|dirs| {
+        Ok(Vec::from_iter(
+            dirs.iter().map(|it| it.display().to_string()),
+        ))
+    });
+    // Generated resources are left out, because their tasks may read the manifest.
+    let res = (target.sources(aar::RES)).plus(target.of_libraries(
+        Usage::Runtime,
+        LIBRARY_RES_SOURCES,
+        aar::RES,
+    ));
+    let navigation = res.map(|folders| {
+        let graphs = |res| FileTree::new(res).include(["navigation/*.xml", "navigation-*/*.xml"]);
+        Ok(Files::from_iter(folders.into_iter().map(graphs)))
+    });
+    let task = MergeManifest {
+        libraries: target
+            .of_libraries(Usage::Runtime, LIBRARY_MANIFEST, aar::MANIFEST)
+            .into(),
+        library_origins: artifacts
+            .collect(MANIFEST_ORIGINS, scope())
+            .allow_absent()
+            .into(),
+        navigation: navigation.into(),
+        other_applications: others.into(),
+        application_id: settings.checked_application_id().into(),
+        version_code: settings.checked_version_code().into(),
+        version_name: settings.common.full_version_name().into(),
+        compile_sdk: target.android.platform().map(|it| Ok(it.level)).into(),
+        target_sdk: (&settings.target_sdk).into(),
+        debuggable: target.debuggable.into(),
+        multidex: (&settings.multidex).into(),
+        ..MergeManifest::default()
+    };
+    merge::manifest(target, task).map(drop)
+}
+
+fn link(target: &Target) -> Result<Linked> {
     let Target {
         variant,
         artifacts,
@@ -134,6 +171,7 @@ fn link(target: &Target) -> Result<(TaskHandle<LinkResources>, TaskHandle<LinkRe
     let (_, own) = merge::resources(target)?;
     let common = LinkResources {
         manifest: artifacts.get(MANIFEST).into(),
+        manifest_origins: target.manifest_origins().into(),
         compiled: own
             .to_list()
             .plus(of_projects)
@@ -154,6 +192,7 @@ fn link(target: &Target) -> Result<(TaskHandle<LinkResources>, TaskHandle<LinkRe
         archive: folder.join("resources.zip").into(),
         r_jar: folder.join("R.jar").into(),
         keep_rules: folder.join("keep.pro").into(),
+        main_dex_rules: folder.join("main-dex.pro").into(),
         ..common.clone()
     };
     let for_bundle = LinkResources {
@@ -161,145 +200,82 @@ fn link(target: &Target) -> Result<(TaskHandle<LinkResources>, TaskHandle<LinkRe
         archive: folder.join("resources-proto.zip").into(),
         ..common
     };
-    Ok((
-        variant.register("link{Variant}Resources", for_apk)?,
-        variant.register("link{Variant}BundleResources", for_bundle)?,
-    ))
+    Ok(Linked {
+        for_apk: variant.register("link{Variant}Resources", for_apk)?,
+        for_bundle: variant.register("link{Variant}BundleResources", for_bundle)?,
+    })
 }
 
-/// Dexes or minifies the code. Gives all that is packaged, and R8's mapping if there is one.
-fn payload(target: &Target, linked: &LinkResources) -> Result<(Payload, Provider<PathBuf>)> {
-    let Target {
-        variant,
-        artifacts,
-        settings,
-        sdk,
-        module,
-        ..
-    } = target;
-    let (own_resources, class_path) = (
-        artifacts.get_all(RESOURCES),
-        artifacts.get_all(RUNTIME_CLASSPATH),
-    );
-    let content = merge::content(
-        target,
-        MergeContent {
-            own_resources: (&own_resources).into(),
-            library_resources: (&class_path).into(),
-            library_native: target
-                .of_libraries(Usage::Runtime, LIBRARY_NATIVE, aar::JNI)
-                .into(),
-            ..MergeContent::default()
-        },
-    )?;
-    let min_sdk = artifacts
-        .get(MANIFEST)
-        .map(|manifest| Ok(Facts::read(&manifest)?.min_sdk));
-    let dexer = Dexer {
-        classes: artifacts.get_all(ALL_CLASSES).into(),
-        min_sdk: min_sdk.into(),
-        debuggable: target.debuggable.into(),
-        d8: (&sdk.d8).into(),
-        platform: (&sdk.platform).into(),
-        jvm: target.jvm(),
+/// Lets other projects compile and run with the application's classes, as its tests' helpers do.
+fn offer_classes(target: &Target) -> Result<()> {
+    let name = format!("{}.jar", target.variant.project().name());
+    let jar = PackFiles {
+        files: target.module.classes_and_resources().into(),
+        jar: target.intermediate(&name).into(),
+        ..PackFiles::default()
     };
-    let payload = |dex: &OutputDir, java_resources: &OutputFile| Payload {
-        resources: (&linked.archive).into(),
-        dex: dex.into(),
-        assets: artifacts.get_all(ASSETS).into(),
-        java_resources: java_resources.into(),
-        native: (&content.native).into(),
-        no_compress: (&settings.packaging.no_compress).into(),
-    };
-
-    if !settings.minify.get()? {
-        let dex = Dex {
-            dexer,
-            external: (target
-                .aars
-                .jars(&artifacts.get_all(Usage::Runtime.libraries())))
-            .into(),
-            output: target.intermediate("dex").into(),
-        };
-        let dex = variant.register("dex{Variant}", dex)?;
-        return Ok((
-            payload(&dex.output, &content.resources),
-            Provider::missing(),
-        ));
-    }
-    let folder = target.intermediate("minified");
-    let shrink = Shrink {
-        dexer,
-        java_resources: (&content.resources).into(),
-        rule_files: (&settings.rule_files).into(),
-        resource_rules: (&linked.keep_rules).into(),
-        consumer_rules: target
-            .of_libraries(Usage::Runtime, CONSUMER_RULES, aar::RULES)
-            .into(),
-        rule_carriers: own_resources.plus(class_path).into(),
-        dex: folder.join("dex").into(),
-        kept_java_resources: folder.join("java-resources.zip").into(),
-        mapping: module
-            .build_path(format!("outputs/mapping/{}/mapping.txt", variant.name()))
-            .into(),
-    };
-    let shrink = variant.register("minify{Variant}", shrink)?;
-    artifacts.provide_from(MAPPING, &shrink.mapping)?;
-    Ok((
-        payload(&shrink.dex, &shrink.kept_java_resources),
-        shrink.mapping.provider(),
-    ))
+    let jar = target.variant.register("android/jar{Variant}", jar)?;
+    target.artifacts.provide_from(JAR, &jar.jar)?;
+    target.artifacts.provide(API_JAR, target.artifacts.get(JAR))
 }
 
 fn apk(target: &Target, payload: Payload, signer: Signer) -> Result<()> {
+    let Target {
+        variant, artifacts, ..
+    } = target;
+    let values = [
+        ("project", variant.project().name()),
+        ("variant", variant.name()),
+        ("flavors", flavor_combination(variant)),
+        ("build-type", target.build_type()),
+    ];
     let package = PackageApk {
-        manifest: target.artifacts.get(MANIFEST).into(),
+        manifest: artifacts.get(MANIFEST).into(),
         payload,
         base_name: target.base_name().into(),
-        variant: target.variant.name().into(),
-        zipalign: (&target.sdk.zipalign).into(),
+        name_pattern: (&target.settings.apk_name).into(),
+        name_values: BTreeMap::from(values.map(|(key, it)| (key.to_owned(), it.to_owned()))).into(),
+        variant: variant.name().into(),
         signer,
         ..PackageApk::default()
     };
-    let package = target.variant.register("package{Variant}", package)?;
-    target.artifacts.provide_from(OUTPUTS, &package.output)?;
-    let folder = target.module.build_path("outputs/apk");
-    let folder = folder
-        .join(flavor_combination(&target.variant))
-        .join(target.build_type());
-    target.artifacts.locate(OUTPUTS, folder)
+    let package = variant.register("package{Variant}", package)?;
+    artifacts.provide_from(OUTPUTS, &package.output)?;
+    artifacts.locate(OUTPUTS, target.output_folder("outputs/apk"))?;
+    groups::lifecycle(target, "assemble", "Builds the APK", artifacts.get(OUTPUTS))
 }
 
-fn device(target: &Target) -> Result<()> {
+fn bundle(
+    target: &Target,
+    payload: Payload,
+    mapping: &Provider<PathBuf>,
+    signer: key::Choice,
+) -> Result<()> {
     let Target {
-        variant,
-        artifacts,
-        sdk,
-        ..
+        variant, artifacts, ..
     } = target;
-    let install = Install {
-        outputs: artifacts.get(OUTPUTS).into(),
-        adb: (&sdk.adb).into(),
-        ..Install::default()
-    };
-    let install = variant.register("install{Variant}", install)?;
-    install
-        .group("install")?
-        .description("Installs the APK of the variant on a device.")?;
-
-    let uninstall = Uninstall {
+    let bundle = PackageBundle {
         manifest: artifacts.get(MANIFEST).into(),
-        adb: (&sdk.adb).into(),
-        ..Uninstall::default()
+        payload,
+        mapping: mapping.into(),
+        debug_symbols: artifacts.get_all(NATIVE_DEBUG_METADATA).into(),
+        bundletool: (&target.sdk.bundletool).into(),
+        signer: signer.fields,
+        ..PackageBundle::default()
     };
-    let uninstall = variant.register("uninstall{Variant}", uninstall)?;
-    uninstall
-        .group("install")?
-        .description("Removes the variant from a device.")?;
-    install.must_run_after(&uninstall)?;
-    let all = variant.project().group_task("uninstallAll")?;
-    all.group("install")?
-        .description("Removes every variant from a device.")?
-        .depends_on(&uninstall)?;
-    Ok(())
+    let bundle = variant.register("package{Variant}Bundle", bundle)?;
+    artifacts.provide_from(BUNDLE, &bundle.bundle)?;
+    let note = if signer.has_key { "" } else { "-unsigned" };
+    let place = format!(
+        "outputs/bundle/{}/{}{note}.aab",
+        variant.name(),
+        target.base_name()
+    );
+    artifacts.locate(BUNDLE, target.module.build_path(place))?;
+    groups::lifecycle(
+        target,
+        "bundle",
+        "Builds the app bundle",
+        artifacts.get(BUNDLE),
+    )
 }

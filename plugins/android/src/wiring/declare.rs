@@ -1,11 +1,14 @@
 //! Gives a project what applications and libraries have in common: blocks and artifacts.
 
+use std::sync::{Arc, OnceLock};
+
 use tenon_jvm::module;
 use tenon_jvm::settings::JvmSettings;
 use tenon_plugin_api::prelude::*;
 use tenon_plugin_jvm::{MANIFEST, OUTPUTS};
 
 use super::target::Target;
+use super::{lint, pre_build, tools, unit_tests};
 use crate::keys::{ASSETS, GENERATED_RES, JNI_LIBS};
 use crate::packaging::aar;
 use crate::settings::{Android, AndroidVariant, BLOCK};
@@ -45,7 +48,34 @@ pub fn declare(
     ] {
         project.add_artifact(definition)?;
     }
+    tools::declare(project, &android)?;
+    pre_build::declare(project)?;
+    unit_tests::declare(project, &android)?;
     let checked = android.clone();
     project.after_evaluate(move |_| checked.check())?;
-    project.on_variants(move |variant| wire(&Target::new(variant, &android, &jvm)?))
+    let first = first_variant(project)?;
+    project.on_variants(move |variant| {
+        let is_first = first.get().is_some_and(|name| name == variant.name());
+        let target = Target::new(variant, &android, &jvm, is_first)?;
+        wire(&target)?;
+        lint::register(&target)?;
+        pre_build::precede_compilations(&target)
+    })
+}
+
+/// The name of the first variant that is enabled, from `on_variants` on.
+fn first_variant(project: &Project) -> Result<Arc<OnceLock<String>>> {
+    let first = Arc::new(OnceLock::new());
+    let (own, found) = (project.clone(), Arc::clone(&first));
+    // A callback that is added this late comes after those that turn variants off.
+    project.finalize_dsl(move |_| {
+        let found = Arc::clone(&found);
+        own.before_variants(move |variant| {
+            if variant.is_enabled() {
+                found.get_or_init(|| variant.name().to_owned());
+            }
+            Ok(())
+        })
+    })?;
+    Ok(first)
 }

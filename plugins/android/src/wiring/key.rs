@@ -9,41 +9,98 @@ use super::target::Target;
 use crate::debug_key;
 use crate::tasks::signing::{Passwords, Signer};
 
-/// The fields of a task that signs, if the variant has a key.
-pub fn signer(target: &Target) -> Result<Option<Signer>> {
-    let (signing, project) = (&target.settings.signing, target.variant.project());
-    let outside = |key: &str| {
-        let variable = Provider::env(format!(
-            "ANDROID_SIGNING_{}",
-            key.replace('-', "_").to_uppercase()
-        ));
-        // A CI service gives an empty value for a secret that it withholds.
-        let stated = |source: Provider<String>| {
-            source.filter_map(|text| Ok(Some(text).filter(|it| !it.is_empty())))
-        };
-        stated(project.property(format!("signing.{key}"))).or_else(stated(variable))
-    };
-    let secret = |key| outside(key).map(|text| Ok(Secret::new(text)));
+/// The file in which Android's guide has projects keep their key's values.
+const USUAL_FILE: &str = "keystore.properties";
 
-    let wants_debug_key = signing.debug_key.get_optional()?;
-    let stated_store = signing.store_file.get_optional()?;
-    if wants_debug_key.unwrap_or(target.debuggable && stated_store.is_none()) {
-        return Ok(Some(debug(target)));
+const STORE_PASSWORD: Names = ("store-password", "storePassword");
+const KEY_ALIAS: Names = ("key-alias", "keyAlias");
+const KEY_PASSWORD: Names = ("key-password", "keyPassword");
+
+/// A key of `signing`, and its name in that file.
+type Names = (&'static str, &'static str);
+
+/// A CI service gives an empty value for a secret that it withholds.
+fn unless_empty(source: &Provider<String>) -> Provider<String> {
+    source.filter_map(|text| Ok(Some(text).filter(|it| !it.is_empty())))
+}
+
+fn property(project: &Project, name: &str) -> Provider<String> {
+    unless_empty(&project.property(format!("signing.{name}")))
+}
+
+fn variable(key: &str) -> Provider<String> {
+    let name = key.replace('-', "_").to_uppercase();
+    unless_empty(&Provider::env(format!("ANDROID_SIGNING_{name}")))
+}
+
+/// A value from outside the project file.
+fn outside(project: &Project, (key, usual): Names) -> Provider<String> {
+    property(project, key)
+        .or_else(variable(key))
+        .or_else(property(project, usual))
+}
+
+fn store_from_outside(project: &Project) -> Result<Option<PathBuf>> {
+    let named = property(project, "store-file").or_else(variable("store-file"));
+    if let Some(path) = named.get_optional()? {
+        return Ok(Some(path.into()));
     }
-    let Some(store) = stated_store.or(outside("store-file").get_optional()?.map(PathBuf::from))
-    else {
+    let Some(path) = property(project, "storeFile").get_optional()? else {
         return Ok(None);
     };
-    let store_password = signing
-        .store_password
-        .or_else(secret("store-password"))
-        .to_list();
-    let key_password = signing
-        .key_password
-        .or_else(secret("key-password"))
-        .to_list();
+    // Gradle's scripts start this path at either folder.
+    let (own, shared) = (project.dir().join(&path), project.root_dir().join(&path));
+    Ok(Some(
+        match !project.is_file(&own)? && project.is_file(&shared)? {
+            true => shared,
+            false => own,
+        },
+    ))
+}
+
+/// How a variant is signed.
+pub struct Choice {
+    pub has_key: bool,
+    /// The fields of a task that signs.
+    pub fields: Signer,
+}
+
+pub fn signer(target: &Target) -> Result<Choice> {
+    let (signing, project) = (&target.settings.signing, target.variant.project());
+    let (wants_debug_key, stated_store) =
+        (signing.debug_key.get_optional()?, signing.stated_store()?);
+    if wants_debug_key.unwrap_or(target.debuggable && stated_store.is_none()) {
+        return Ok(Choice {
+            has_key: true,
+            fields: debug(target),
+        });
+    }
+    let password = |stated: &Property<Secret>, names| {
+        let stated = stated.filter_map(|it| Ok((!it.expose().is_empty()).then_some(it)));
+        stated
+            .or_else(outside(project, names).map(|text| Ok(Secret::new(text))))
+            .to_list()
+    };
+    let passwords = password(&signing.store_password, STORE_PASSWORD)
+        .and(&password(&signing.key_password, KEY_PASSWORD));
+    let alias = unless_empty(&signing.key_alias).or_else(outside(project, KEY_ALIAS));
+    let Some(store) = stated_store.or(store_from_outside(project)?) else {
+        let project = project.clone();
+        let slip = passwords.zip(&alias.to_list(), move |(store, key), alias| {
+            slip(&project, store.len() + key.len() + alias.len() > 0)
+        });
+        let fields = Signer {
+            slip: unless_empty(&slip).into(),
+            jvm: target.jvm(),
+            ..Signer::default()
+        };
+        return Ok(Choice {
+            has_key: false,
+            fields,
+        });
+    };
     let shown = store.display().to_string();
-    let passwords = store_password.zip(&key_password, move |mut store, mut key| {
+    let passwords = passwords.map(move |(mut store, mut key)| {
         ensure!(
             !store.is_empty(),
             "the key store {shown} has no password; set the property `signing.store-password` \
@@ -54,13 +111,34 @@ pub fn signer(target: &Target) -> Result<Option<Signer>> {
             key: key.pop(),
         })
     });
-    Ok(Some(Signer {
+    let fields = Signer {
         key_store: store.into(),
-        key_alias: signing.key_alias.or_else(outside("key-alias")).into(),
+        key_alias: alias.into(),
         passwords: passwords.into(),
         apksigner: (&target.sdk.apksigner).into(),
         jvm: target.jvm(),
-    }))
+        ..Signer::default()
+    };
+    Ok(Choice {
+        has_key: true,
+        fields,
+    })
+}
+
+/// What suggests that a variant without a key store was meant to have one. It is empty if nothing does.
+fn slip(project: &Project, has_other_values: bool) -> Result<String> {
+    let has_usual_file =
+        project.is_file(USUAL_FILE)? || project.is_file(project.root_dir().join(USUAL_FILE))?;
+    Ok(if has_other_values {
+        "it has a key's alias or password, but no `signing.store-file`".into()
+    } else if has_usual_file || project.property("storeFile").get_optional()?.is_some() {
+        format!(
+            "the property `signing.storeFile` is not set; add \
+             `{{ path = \"{USUAL_FILE}\", prefix = \"signing.\", secret = true }}` to `property-files`"
+        )
+    } else {
+        String::new()
+    })
 }
 
 fn debug(target: &Target) -> Signer {
@@ -84,5 +162,6 @@ fn debug(target: &Target) -> Signer {
         passwords: Passwords::default().into(),
         apksigner: (&target.sdk.apksigner).into(),
         jvm: target.jvm(),
+        ..Signer::default()
     }
 }

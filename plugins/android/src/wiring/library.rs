@@ -2,16 +2,18 @@
 //! is built only for others.
 
 use tenon_jvm::tasks::PackFiles;
+use tenon_plugin_api::Scope;
 use tenon_plugin_api::prelude::*;
 use tenon_plugin_jvm::{AAR, JAR, LOCAL_LIBRARIES, MANIFEST, OUTPUTS, Usage};
 
 use super::aars::Paths;
 use super::declare::declare;
 use super::target::Target;
-use super::{groups, java, merge};
+use super::{groups, java, merge, tools};
+use crate::init::{self, Kind};
 use crate::keys::{
-    ASSETS, CONSUMER_RULES, LIBRARY_ASSETS, LIBRARY_MANIFEST, LIBRARY_NATIVE, LIBRARY_RESOURCES,
-    LIBRARY_SYMBOLS, MANIFEST_ORIGINS,
+    ASSETS, CONSUMER_RULES, LIBRARY_ASSETS, LIBRARY_LINT_CHECKS, LIBRARY_MANIFEST, LIBRARY_NATIVE,
+    LIBRARY_RES_SOURCES, LIBRARY_RESOURCES, LIBRARY_SYMBOLS, MANIFEST_ORIGINS,
 };
 use crate::packaging::aar;
 use crate::tasks::aar::{DescribeAar, PackageAar};
@@ -22,6 +24,9 @@ use crate::tasks::symbols::ListSymbols;
 /// Builds an Android library: an AAR for each variant.
 #[plugin(id = "android.library", pure)]
 pub fn apply(project: &Project) -> Result<()> {
+    if init::register(project, Kind::Library)? {
+        return Ok(());
+    }
     declare(project, ["java", "android.application"], wire)?;
     for definition in [
         AAR.define("The library's archive."),
@@ -34,13 +39,34 @@ pub fn apply(project: &Project) -> Result<()> {
         LIBRARY_MANIFEST.define("The final manifest, for applications to merge."),
         MANIFEST_ORIGINS.define("Where the manifest's attributes were written."),
         LIBRARY_RESOURCES.define("The compiled resources, for applications to link."),
+        LIBRARY_RES_SOURCES.define("The hand-written folders of resources."),
+        LIBRARY_LINT_CHECKS.define("The jar of lint checks for the library's users."),
         LIBRARY_SYMBOLS.define("The package and the fields of the class R."),
         LIBRARY_ASSETS.define("The final assets, for applications to merge."),
         LIBRARY_NATIVE.define("The merged native libraries, for applications to package."),
     ] {
         project.add_artifact(definition.allow_only([]))?;
     }
-    Ok(())
+    let doc = "The jar of lint checks that the library gives to its users.";
+    tools::LINT_PUBLISH.declare(project, doc).map(drop)
+}
+
+/// An AAR has room for one jar of checks. What that jar needs, lint must bring itself.
+fn published_checks(variant: &Variant) -> Paths {
+    let graph = variant.dependency_graph(Scope::direct([tools::LINT_PUBLISH.name()]));
+    tools::LINT_PUBLISH
+        .files(variant)
+        .zip(&graph, |mut jars, projects| {
+            ensure!(
+                projects
+                    .iter()
+                    .take(1)
+                    .all(|own| own.dependencies.len() <= 1),
+                "an AAR can hold only one jar of lint checks; leave one entry under `lint-publish`"
+            );
+            jars.truncate(1);
+            Ok(jars)
+        })
 }
 
 fn wire(target: &Target) -> Result<()> {
@@ -62,14 +88,13 @@ fn wire(target: &Target) -> Result<()> {
             .minify
             .error("Tenon does not minify libraries; set `minify` in the application"));
     }
-    let origins = target.intermediate("manifest-origins.json").into();
-    let manifest = merge::manifest(
-        target,
-        MergeManifest {
-            origins,
-            ..MergeManifest::default()
-        },
-    )?;
+    if settings.shrink_resources.get()? {
+        return Err((settings.shrink_resources)
+            .error("a library cannot know which resources are used; set this in the application"));
+    }
+    let manifest = merge::manifest(target, MergeManifest::default())?;
+    artifacts.provide(LIBRARY_RES_SOURCES, target.sources(aar::RES))?;
+    artifacts.provide(LIBRARY_LINT_CHECKS, published_checks(variant))?;
     artifacts.provide_from(MANIFEST_ORIGINS, &manifest.origins)?;
     artifacts.provide(LIBRARY_MANIFEST, artifacts.get(MANIFEST))?;
     artifacts.provide(CONSUMER_RULES, &settings.consumer_rule_files)?;
@@ -121,6 +146,8 @@ fn wire(target: &Target) -> Result<()> {
         assets: artifacts.get_all(ASSETS).into(),
         native: (&content.native).into(),
         consumer_rules: artifacts.get_all(CONSUMER_RULES).into(),
+        lint_checks: artifacts.get_all(LIBRARY_LINT_CHECKS).into(),
+        desugars_core_library: tools::desugars_core_library(variant).into(),
         root: target.root(),
         ..PackageAar::default()
     };

@@ -17,11 +17,12 @@ use crate::tasks::resources::{CompileResources, GenerateResValues};
 /// Registers the task that makes [`MANIFEST`]. `task` holds what only one kind of project has.
 pub fn manifest(target: &Target, task: MergeManifest) -> Result<TaskHandle<MergeManifest>> {
     let task = MergeManifest {
-        own: target.variant.source_dirs(aar::MANIFEST).into(),
+        own: target.sources(aar::MANIFEST).into(),
         namespace: (&target.android.namespace).into(),
         min_sdk: (&target.settings.min_sdk).into(),
         placeholders: (&target.settings.manifest_placeholders).into(),
         root: target.root(),
+        origins: target.manifest_origins().into(),
         ..task
     };
     let task = target.variant.register("process{Variant}Manifest", task)?;
@@ -47,7 +48,7 @@ pub fn resources(target: &Target) -> Result<(Paths, Provider<PathBuf>)> {
         .artifacts
         .provide_from(GENERATED_RES, &values.output)?;
 
-    let folders = highest_first(target, GENERATED_RES).plus(target.variant.source_dirs(aar::RES));
+    let folders = highest_first(target, GENERATED_RES).plus(target.sources(aar::RES));
     let compile = CompileResources {
         compiler: target.resource_compiler(&folders),
         root: target.root(),
@@ -65,9 +66,7 @@ pub fn resources(target: &Target) -> Result<(Paths, Provider<PathBuf>)> {
 
 /// Registers the task that makes [`ASSETS`] of the project's own and those of `libraries`.
 pub fn assets(target: &Target, libraries: Paths) -> Result<()> {
-    let folders = Paths::of(target.variant.source_dirs(aar::ASSETS))
-        .plus(libraries)
-        .into();
+    let folders = target.sources(aar::ASSETS).plus(libraries).into();
     let merge = target.variant.register(
         "merge{Variant}Assets",
         MergeAssets {
@@ -82,7 +81,9 @@ pub fn assets(target: &Target, libraries: Paths) -> Result<()> {
 pub fn content(target: &Target, task: MergeContent) -> Result<TaskHandle<MergeContent>> {
     let mut own = target.variant.source_dirs("jniLibs");
     own.reverse();
-    target.artifacts.provide(JNI_LIBS, own)?;
+    target
+        .artifacts
+        .provide(JNI_LIBS, target.prepared.plus(own))?;
     let (packaging, folder) = (&target.settings.packaging, target.intermediate("content"));
     let task = MergeContent {
         own_native: highest_first(target, JNI_LIBS).into(),

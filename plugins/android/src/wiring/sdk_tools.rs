@@ -4,14 +4,18 @@ use std::path::PathBuf;
 
 use tenon_plugin_api::prelude::*;
 
+use crate::platform::Platform;
 use crate::sdk::{Hints, Sdk};
 use crate::settings::Android;
 
 #[derive(Clone)]
 pub struct SdkTools {
+    pub root: Provider<PathBuf>,
+    /// Its `android.jar`.
     pub platform: Provider<PathBuf>,
+    /// Its version, with the level of extensions that the installed one has.
+    pub version: Provider<Platform>,
     pub aapt2: Provider<PathBuf>,
-    pub zipalign: Provider<PathBuf>,
     /// It holds R8 too.
     pub d8: Provider<PathBuf>,
     pub apksigner: Provider<PathBuf>,
@@ -37,16 +41,42 @@ impl SdkTools {
                 Ok(found)
             })
         };
+        let platform = part(|sdk, android| sdk.platform(android.platform().get()?));
         Self {
-            platform: part(|sdk, android| sdk.platform(android.compile_sdk.get()?)),
+            root: part(|sdk, _| Ok(sdk.0.clone())),
+            version: installed_version(project, android, &platform),
+            platform,
             aapt2: part(|sdk, android| build_tool(sdk, android, "aapt2")),
-            zipalign: part(|sdk, android| build_tool(sdk, android, "zipalign")),
             d8: part(|sdk, android| build_tool(sdk, android, "lib/d8.jar")),
             apksigner: part(|sdk, android| build_tool(sdk, android, "lib/apksigner.jar")),
             bundletool: android.bundletool.or_else(part(|sdk, _| sdk.bundletool())),
             adb: part(|sdk, _| sdk.adb()),
         }
     }
+}
+
+/// Unpacking a library needs no SDK, so a missing platform is left for a later task to report.
+fn installed_version(
+    project: &Project,
+    android: &Android,
+    jar: &Provider<PathBuf>,
+) -> Provider<Platform> {
+    let (project, jar) = (project.clone(), jar.clone());
+    android.platform().map(move |stated| {
+        let Ok(jar) = jar.get() else {
+            return Ok(stated);
+        };
+        let text = project.read_text(jar.with_file_name("source.properties"))?;
+        let properties = tenon_text::properties(&text.unwrap_or_default()).unwrap_or_default();
+        let level = properties
+            .iter()
+            .find(|it| it.key == "AndroidVersion.ExtensionLevel");
+        let installed = level.and_then(|it| it.value.trim().parse().ok());
+        Ok(Platform {
+            extension: stated.extension.or(installed),
+            ..stated
+        })
+    })
 }
 
 /// Tells the host of the folders that decide which version of a part is taken.

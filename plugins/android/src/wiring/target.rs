@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use tenon_jvm::jdk::Jdk;
-use tenon_jvm::module::Module;
+use tenon_jvm::module::{Module, flavor_combination};
 use tenon_jvm::settings::JvmSettings;
 use tenon_plugin_api::Artifacts;
 use tenon_plugin_api::prelude::*;
@@ -12,6 +12,7 @@ use tenon_plugin_jvm::Usage;
 
 use super::aars::{Aars, Paths};
 use super::sdk_tools::SdkTools;
+use super::{pre_build, tools};
 use crate::settings::{Android, AndroidVariant, BLOCK};
 use crate::tasks::resources::Compiler;
 
@@ -26,15 +27,24 @@ pub struct Target {
     pub android: Android,
     pub settings: AndroidVariant,
     pub debuggable: bool,
+    /// Whether it is the project's first variant, which stands for all where one is enough.
+    pub is_first: bool,
     pub sdk: SdkTools,
     /// The libraries to compile and run with.
     pub aars: Aars,
+    /// An empty list that is known once `preBuild` has run.
+    pub prepared: Paths,
     /// The plugins' folder in Tenon's user home.
     pub user_folder: PathBuf,
 }
 
 impl Target {
-    pub fn new(variant: &Variant, android: &Android, jvm: &JvmSettings) -> Result<Self> {
+    pub fn new(
+        variant: &Variant,
+        android: &Android,
+        jvm: &JvmSettings,
+        is_first: bool,
+    ) -> Result<Self> {
         let (project, settings) = (variant.project(), variant.block::<AndroidVariant>(BLOCK));
         let mut module = Module::new(variant, jvm, BLOCK)?;
         module.default_release = module
@@ -45,21 +55,19 @@ impl Target {
         let build = project.build()?;
         let user_folder = build.user_home().join("android");
         let unpacked = intermediate(variant, "aars");
+        let mut sdk = SdkTools::new(project, android);
+        sdk.d8 = tools::d8(variant, &sdk.d8);
         Ok(Self {
             variant: variant.clone(),
             artifacts: variant.artifacts(),
+            is_first,
             debuggable: settings
                 .debuggable
                 .get_optional()?
                 .unwrap_or(variant.is_debuggable()),
-            sdk: SdkTools::new(project, android),
-            aars: Aars::new(
-                variant,
-                "unpack{Variant}Aars",
-                &module.main,
-                &android.compile_sdk,
-                unpacked,
-            )?,
+            aars: Aars::new(variant, "unpack{Variant}Aars", &module.main, &sdk, unpacked)?,
+            sdk,
+            prepared: pre_build::register(variant)?,
             android: android.clone(),
             module,
             settings,
@@ -67,9 +75,26 @@ impl Target {
         })
     }
 
+    /// The files or folders `name` of the source sets, from the highest priority to the lowest.
+    pub fn sources(&self, name: &str) -> Paths {
+        Paths::of(self.variant.source_dirs(name)).plus(&self.prepared)
+    }
+
     /// A place for something that only later tasks read.
     pub fn intermediate(&self, kind: &str) -> PathBuf {
         intermediate(&self.variant, kind)
+    }
+
+    pub fn manifest_origins(&self) -> PathBuf {
+        self.intermediate("manifest-origins.json")
+    }
+
+    /// The variant's folder below `parent` in the build folder: `parent/freeCn/debug`.
+    pub fn output_folder(&self, parent: &str) -> PathBuf {
+        let parent = self.module.build_path(parent);
+        parent
+            .join(flavor_combination(&self.variant))
+            .join(self.build_type())
     }
 
     pub fn root(&self) -> Property<PathBuf> {

@@ -1,0 +1,3 @@
+<resources>
+    <style name="Theme.App" parent="Theme.Material3.DayNight.NoActionBar" />
+</resources>
