@@ -62,7 +62,7 @@ android_fetch_libraries() {
         echo '<repository><id>central</id><url>https://repo.maven.apache.org/maven2</url></repository>'
         echo '<repository><id>google</id><url>https://dl.google.com/dl/android/maven2</url></repository>'
         echo '</repositories><build><plugins><plugin><artifactId>maven-dependency-plugin</artifactId><executions>'
-        for module in "${lacking[@]}"; do
+        printf '%s\n' "${lacking[@]}" | sort -u | while read -r module; do
             echo "<execution><id>$module</id><phase>validate</phase><goals><goal>get</goal></goals>"
             echo "<configuration><artifact>$module</artifact><transitive>false</transitive></configuration></execution>"
         done

@@ -389,7 +389,11 @@ fn the_variants_page_shows_a_project_file_that_works() {
     let blocks = page
         .split("```toml\n")
         .filter_map(|rest| rest.split_once("```"));
-    let own_blocks = blocks.filter(|(toml, _)| !toml.starts_with("[dependencies]"));
+    // The example of variants that are off is a project by itself.
+    let (apart, blocks): (Vec<_>, Vec<_>) = blocks.partition(|(toml, _)| toml.contains(".enabled"));
+    let run = TestProject::with(apart[0].0).succeeds("variants -Ppaid=true");
+    run.assert_stdout("paidRelease");
+    let own_blocks = (blocks.into_iter()).filter(|(toml, _)| !toml.starts_with("[dependencies]"));
     TestProject::with(&String::from_iter(own_blocks.map(|(toml, _)| toml)))
         .succeeds("ping showFreeCnDebug")
         .assert_task_output(":pingFreeCnStaging", "freeCnStaging talks to example.cn")

@@ -7,7 +7,7 @@ use anyhow::{Context, Result, anyhow, bail};
 use tenon_conversion::{Origin, Report};
 use tenon_maven_resolver::{Coordinates, Selector, pom};
 
-use crate::pom::{Dependency, Model, Node, Options, slashes};
+use crate::pom::{Dependency, Model, Node, Options, slashes, tags};
 use crate::repositories::Repositories;
 
 /// The longest chain of parents on disk.
@@ -154,7 +154,9 @@ fn read_pom(file: &Path, root: &Path) -> Result<Node> {
     let shown = file
         .strip_prefix(root)
         .map_or_else(|_| file.display().to_string(), slashes);
-    Ok(Node::read(&*pom::read(file, &shown)?, &shown.into()))
+    let pom = Node::read(&*pom::read(file, &shown)?, &shown.into());
+    tags::check(&pom)?;
+    Ok(pom)
 }
 
 /// A POM and its ancestors, as far as `<relativePath>` or the modules read so far lead to them.

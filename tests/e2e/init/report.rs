@@ -87,3 +87,39 @@ fn losses_come_first_with_their_lines_also_those_of_a_published_parent() {
     // Whatever was lost, the result is a project file that Tenon takes.
     project.succeeds("tasks");
 }
+
+#[test]
+fn a_misspelled_element_is_refused_and_attached_jars_that_stay_behind_are_named() {
+    let project = maven_project();
+    project.write(
+        "pom.xml",
+        pom(
+            "shop",
+            &format!(
+                "<dependencies>\n{}</dependencies>",
+                dependency("a:1", "<scop>test</scop>")
+            ),
+        ),
+    );
+    (project.fails("init").assert_stderr("pom.xml:"))
+        .assert_stderr("no <scop> in <dependency>; did you mean <scope>?");
+    assert!(!project.exists("tenon.toml"));
+
+    let attached = "<shadedArtifactAttached>true</shadedArtifactAttached>";
+    let plugins = build(&[
+        goal("maven-jar-plugin", "test-jar", ""),
+        goal("maven-shade-plugin", "shade", attached),
+    ]);
+    let target = "<distributionManagement><repository><id>r</id><url>file:///srv/maven</url></repository></distributionManagement>";
+    project.write("pom.xml", pom("shop", &(plugins + target)));
+    (project
+        .succeeds("init")
+        .assert_stderr("the shaded jar gets another name"))
+    .assert_stderr("`tenon publish` leaves out the shaded jar")
+    .assert_stderr("`tenon publish` leaves out the `tests` jar");
+    project.append(
+        "tenon.toml",
+        "\n[tasks.fatJar]\njar = 'build/libs/shop-cli.jar'\n",
+    );
+    project.succeeds("fatJar --dry-run");
+}

@@ -214,6 +214,15 @@ fn write_content(draft: &mut Draft, step: &Step, block: &[&str]) {
     step.finish(HARMLESS, &block.join("."), draft.report);
 }
 
+/// Maven deploys every jar that is attached to a module.
+pub(super) fn note_unpublished(draft: &mut Draft, step: &Step, jar: &str) {
+    if draft.file.get(&["publish"], "url").is_some() {
+        let what = format!("`tenon publish` leaves out the {jar}");
+        let remedy = "If others use it, give it a project of its own, or make it test fixtures.";
+        draft.report.leave(&step.origin, what, remedy);
+    }
+}
+
 fn write_further_jar(draft: &mut Draft, step: &Step, headers: Option<&Headers>) {
     let classifier = step
         .text("classifier", "")
@@ -240,6 +249,7 @@ fn write_further_jar(draft: &mut Draft, step: &Step, headers: Option<&Headers>) 
             );
         }
     };
+    note_unpublished(draft, step, &format!("`{classifier}` jar"));
     if step.goal == "test-jar" {
         draft.file.set(&block, "assemble", true);
     }

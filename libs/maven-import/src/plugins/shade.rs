@@ -1,6 +1,7 @@
 //! maven-shade-plugin, which becomes the fat jar.
 
 use super::folders::globs;
+use super::jar::note_unpublished;
 use super::{Draft, JAVA, jar};
 use crate::lifecycle::{SHADE, Step, Steps};
 use crate::pom::Node;
@@ -51,6 +52,15 @@ pub(super) fn translate(draft: &mut Draft, steps: &mut Steps) {
         draft
             .file
             .add(&["tasks", "assemble"], "depends-on", "fatJar");
+        let classifier = step.text("shadedClassifierName", "");
+        if classifier.as_deref() != Some("all") || !step.is_on("shadedArtifactAttached", "") {
+            let what = "the shaded jar gets another name, which ends in `-all.jar`";
+            let remedy = "Set `jar` in [tasks.fatJar] if scripts expect the old one.";
+            draft.report.lose(&step.origin, what, remedy);
+        }
+        if step.is_on("shadedArtifactAttached", "") {
+            note_unpublished(draft, &step, "shaded jar");
+        }
     }
     if step.flag("createDependencyReducedPom", "") != Some(false) && replaces_jar(&step) {
         let heading = "Published POMs that still name the libraries inside their jars";

@@ -10,6 +10,7 @@ mod node;
 mod options;
 mod profiles;
 mod settings;
+pub(crate) mod tags;
 
 use std::collections::HashMap;
 use std::path::{Component, Path, PathBuf};
