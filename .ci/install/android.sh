@@ -55,21 +55,9 @@ android_fetch_libraries() {
         done
     done < <(grep -vE '^(#|$)' .ci/install/android/files.txt)
     [ ${#lacking[@]} -gt 0 ] || return 0
-    {
-        echo '<project><modelVersion>4.0.0</modelVersion>'
-        echo '<groupId>tenon</groupId><artifactId>android</artifactId><version>1</version><repositories>'
-        # Central comes first, because a mirror of it may have Google's files too.
-        echo '<repository><id>central</id><url>https://repo.maven.apache.org/maven2</url></repository>'
-        echo '<repository><id>google</id><url>https://dl.google.com/dl/android/maven2</url></repository>'
-        echo '</repositories><build><plugins><plugin><artifactId>maven-dependency-plugin</artifactId><executions>'
-        printf '%s\n' "${lacking[@]}" | sort -u | while read -r module; do
-            echo "<execution><id>$module</id><phase>validate</phase><goals><goal>get</goal></goals>"
-            echo "<configuration><artifact>$module</artifact><transitive>false</transitive></configuration></execution>"
-        done
-        echo '</executions></plugin></plugins></build></project>'
-    } >"$CI_TOOLS/android-libraries.xml"
-    MAVEN_OPTS="${MAVEN_OPTS:-} -XX:TieredStopAtLevel=1" mvn --quiet --batch-mode --file "$CI_TOOLS/android-libraries.xml" \
-        -Dmaven.repo.local="$android_libraries" validate </dev/null
+    # Central comes first, because a mirror of it may have Google's files too.
+    maven_get false '<repository><id>central</id><url>https://repo.maven.apache.org/maven2</url></repository>
+        <repository><id>google</id><url>https://dl.google.com/dl/android/maven2</url></repository>' "${lacking[@]}"
 }
 
 android_add_current() {

@@ -21,18 +21,6 @@ mkdir -p "$TENON_TEST_LIBRARIES"
 touch "$TENON_TEST_LIBRARIES/.fetched"
 mapfile -t lacking < <(grep -hsvE '^(#|$)' .ci/libraries/*.txt | sort -u | grep -vxFf "$TENON_TEST_LIBRARIES/.fetched")
 if [ ${#lacking[@]} -gt 0 ]; then
-    # One run of Maven gets them all, each with the versions that it asks for itself.
-    {
-        echo '<project><modelVersion>4.0.0</modelVersion>'
-        echo '<groupId>tenon</groupId><artifactId>libraries</artifactId><version>1</version>'
-        echo '<build><plugins><plugin><artifactId>maven-dependency-plugin</artifactId><executions>'
-        for artifact in "${lacking[@]}"; do
-            echo "<execution><id>$artifact</id><phase>validate</phase><goals><goal>get</goal></goals>"
-            echo "<configuration><artifact>$artifact</artifact></configuration></execution>"
-        done
-        echo '</executions></plugin></plugins></build></project>'
-    } >"$CI_TOOLS/libraries.xml"
-    MAVEN_OPTS="${MAVEN_OPTS:-} -XX:TieredStopAtLevel=1" mvn --quiet --batch-mode --file "$CI_TOOLS/libraries.xml" \
-        -Dmaven.repo.local="$TENON_TEST_LIBRARIES" validate </dev/null
+    maven_get true "" "${lacking[@]}"
     printf '%s\n' "${lacking[@]}" >>"$TENON_TEST_LIBRARIES/.fetched"
 fi
